@@ -1,0 +1,1 @@
+//! The shared-memory log, its archive and its readers.

@@ -1,0 +1,1 @@
+//! Order books and the order-handling rules.

@@ -1,0 +1,1 @@
+//! Configuration, gateways and the shard's loop.

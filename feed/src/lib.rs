@@ -1,0 +1,1 @@
+//! SIP feeds in and the venue's own feeds out.

@@ -1,0 +1,1 @@
+//! Order-entry codecs and session state machines.

@@ -1,0 +1,1 @@
+//! DPDK ports and kernel sockets behind one interface.
