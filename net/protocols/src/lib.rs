@@ -1,1 +1,3 @@
 //! Order-entry codecs and session state machines.
+
+pub mod wire;
