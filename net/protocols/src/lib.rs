@@ -1,3 +1,10 @@
 //! Order-entry codecs and session state machines.
+//!
+//! Nothing here does I/O, reads a clock or allocates after construction. Time comes in as a
+//! monotonic [`Duration`](std::time::Duration) from any fixed start, and bytes go out to the
+//! caller's [`Sink`](wire::Sink).
 
+pub mod ouch5;
+pub mod soup;
+pub mod udp;
 pub mod wire;
