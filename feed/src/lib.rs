@@ -1,1 +1,29 @@
 //! SIP feeds in and the venue's own feeds out.
+//!
+//! | Market | In | Out |
+//! |---|---|---|
+//! | Equities | [`uqdf`] over [`mold`], as [`sip::Update`]s | [`itch`] over [`mold`] |
+//! | Options | [`opra`] | [`tom`] over [`mach`] |
+//!
+//! Quotes from either feed go to a [`consolidate::Consolidator`].
+//!
+//! [`capture`] and [`itch::Book`] are offline tools. Everything else suits the shard's thread:
+//! it does no I/O, reads no clock and allocates only when constructed.
+
+pub mod capture;
+mod codec;
+pub mod consolidate;
+mod datagram;
+pub mod itch;
+pub mod mach;
+pub mod mold;
+pub mod opra;
+mod quote;
+mod sequence;
+pub mod sip;
+pub mod tom;
+pub mod uqdf;
+
+pub use codec::{DecodeError, Encode, EncodeError};
+pub use quote::{Level, Price, Quote, Side, Size, UnixNanos, Venue};
+pub use sequence::SequenceCounts;

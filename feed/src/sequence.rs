@@ -1,0 +1,35 @@
+//! Passing each numbered message once.
+
+/// What a sequencer has seen. It neither asks for missed messages nor waits for them: one that
+/// arrives after a later one counts as a duplicate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SequenceCounts {
+    /// Messages passed on.
+    pub passed: u64,
+    /// Messages dropped because their turn had gone.
+    pub duplicates: u64,
+    /// Jumps forward in the numbering.
+    pub gaps: u64,
+    /// Messages that those jumps skipped.
+    pub missed: u64,
+    /// Changes of session, and resets of the numbering.
+    pub restarts: u64,
+}
+
+impl SequenceCounts {
+    /// Counts a packet of `count` messages numbered from `first`, and moves `next` past it.
+    /// Returns how many messages to drop from its front.
+    #[inline]
+    pub(crate) fn admit(&mut self, next: &mut u64, first: u64, count: u16) -> usize {
+        let count = u64::from(count);
+        if first > *next {
+            self.gaps += 1;
+            self.missed = self.missed.saturating_add(first - *next);
+        }
+        let seen = next.saturating_sub(first).min(count);
+        *next = first.saturating_add(count).max(*next);
+        self.duplicates += seen;
+        self.passed += count - seen;
+        seen as usize
+    }
+}
