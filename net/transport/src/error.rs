@@ -22,6 +22,16 @@ pub enum Error {
     /// `connect` found every slot taken.
     #[error("every connection slot is taken; raise max_connections")]
     TooManyConnections,
+    /// DPDK refused.
+    #[error("cannot {action}: {cause}; {fix}")]
+    Dpdk {
+        /// What was tried.
+        action: String,
+        /// DPDK's answer.
+        cause: io::Error,
+        /// What usually helps.
+        fix: &'static str,
+    },
     /// The operating system refused.
     #[error("cannot {action}: {cause}")]
     System {
