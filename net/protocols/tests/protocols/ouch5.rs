@@ -6,8 +6,11 @@ use insidequote_protocols::wire::{Code, Line, Price, Shares};
 
 use crate::support::{mutated, random_bytes};
 
+/// A message's type and length.
+type Shape = (u8, usize);
+
 /// The specification's message lengths, appendage length included, and the types that may omit it.
-const INBOUND: &[(u8, usize)] = &[
+const INBOUND: &[Shape] = &[
     (b'O', 47),
     (b'U', 40),
     (b'X', 11),
@@ -19,7 +22,7 @@ const INBOUND: &[(u8, usize)] = &[
 ];
 const INBOUND_OMISSIBLE: &[u8] = b"XMQ";
 #[rustfmt::skip]
-const OUTBOUND: &[(u8, usize)] = &[
+const OUTBOUND: &[Shape] = &[
     (b'A', 64), (b'U', 68), (b'C', 20), (b'D', 34), (b'E', 36), (b'B', 38), (b'J', 31), (b'P', 15),
     (b'I', 15), (b'T', 32), (b'M', 20), (b'R', 16), (b'X', 27), (b'G', 19), (b'K', 19), (b'Q', 15),
 ];
@@ -38,7 +41,7 @@ fn with_appendage(fixed: &[u8], elements: &[u8]) -> Vec<u8> {
 }
 
 /// A message of random content that carries about `sixteenths` / 16 of the tags.
-fn random_message(rng: &mut Rng, (kind, len): (u8, usize), sixteenths: u8) -> Vec<u8> {
+fn random_message(rng: &mut Rng, (kind, len): Shape, sixteenths: u8) -> Vec<u8> {
     let mut elements = Vec::new();
     for &(tag, size) in TAGS {
         if rng.u8(..16) < sixteenths {
@@ -60,7 +63,7 @@ const RECODE_INBOUND: Recode = |bytes| {
 const RECODE_OUTBOUND: Recode = |bytes| {
     Outbound::parse(bytes).map(|parsed| parsed.message.to_bytes(&parsed.appendage.usable_options()))
 };
-const DIRECTIONS: [(&[(u8, usize)], &[u8], Recode); 2] = [
+const DIRECTIONS: [(&[Shape], &[u8], Recode); 2] = [
     (INBOUND, INBOUND_OMISSIBLE, RECODE_INBOUND),
     (OUTBOUND, OUTBOUND_OMISSIBLE, RECODE_OUTBOUND),
 ];

@@ -290,6 +290,26 @@ fn a_client_whose_address_changes_carries_on_without_repeats() {
 }
 
 #[test]
+fn a_new_login_may_acknowledge_what_only_the_old_one_sent() {
+    let (mut venue, mut client) = connected();
+    for _ in 0..5 {
+        let datagram = datagram_with(&mut client, START, &[0; MAX_MESSAGE_LEN]);
+        venue.receive(START, HOME, &datagram);
+    }
+    client.log_in_again(START);
+    let accepted = venue
+        .receive(START, HOME, &only(drain(&mut client, START)))
+        .unwrap();
+    assert!(client.receive(START, &accepted).is_ok());
+
+    let mut first_two = Vec::new();
+    assert_eq!(client.transmit(START, &mut first_two), Ok(true));
+    venue.receive(START, HOME, &first_two);
+    assert!(client.receive(START, &venue.transmit(START)[0].1).is_ok());
+    assert_eq!((client.unacknowledged(), venue.delivered.len()), (0, 5));
+}
+
+#[test]
 fn a_new_client_takes_the_port_and_the_old_one_stops() {
     let (mut venue, mut old) = connected();
     settle(&mut venue, &mut udp_client(START, 8), ELSEWHERE, START);
