@@ -1,0 +1,140 @@
+//! No input makes a parser panic.
+
+use std::hint::black_box;
+
+use insidequote_feed::capture::Reader;
+use insidequote_feed::sip::SizeUnit;
+use insidequote_feed::{itch, mach, mold, opra, tom, uqdf};
+use pcap_file::DataLink;
+use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption::{
+    IfName, IfTsOffset, IfTsResol,
+};
+
+use crate::support::{fields, noise};
+
+/// Gives `parse` noise and damaged samples. It must take some, or the test would not reach far.
+fn fuzz(rounds: u64, samples: &[Vec<u8>], mut parse: impl FnMut(&mut [u8]) -> bool) {
+    let mut taken = 0;
+    for seed in 0..rounds {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut bytes = rng.choice(samples).unwrap().clone();
+        for _ in 0..rng.u8(1..4) {
+            let index = rng.usize(..bytes.len());
+            bytes[index] = [0, 0xFF, rng.u8(..), rng.u8(b'0'..=b'Z')][rng.usize(..4)];
+        }
+        match rng.u8(..8) {
+            0 => bytes.truncate(rng.usize(..bytes.len())),
+            1 => bytes.extend(noise(&[], rng.usize(..40), rng)),
+            2 => bytes = noise(&[], rng.usize(..200), rng),
+            _ => {}
+        }
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| parse(&mut bytes)));
+        taken += u64::from(outcome.unwrap_or_else(|_| panic!("seed {seed}")));
+    }
+    assert!(
+        taken > rounds / 20 && taken < rounds,
+        "took {taken} of {rounds}"
+    );
+}
+
+#[test]
+fn mold_survives() {
+    let mut sequencer = mold::Sequencer::default();
+    let samples = [(1, "abc"), (9, ""), (u64::MAX - 9, "ab")];
+    let samples = samples.map(|(first, letters)| crate::mold::packet("DAY", first, letters));
+    fuzz(50_000, &samples, |bytes| {
+        mold::Packet::parse(bytes)
+            .map(|packet| sequencer.accept(&packet).count())
+            .is_ok()
+    });
+}
+
+#[test]
+fn uqdf_survives() {
+    let samples: Vec<_> = crate::uqdf::samples()
+        .into_iter()
+        .map(|(bytes, _)| bytes)
+        .collect();
+    fuzz(50_000, &samples, |bytes| {
+        let message = uqdf::Message::decode(bytes);
+        message
+            .map(|it| black_box((fields(&it), it.update(SizeUnit::HUNDREDS))))
+            .is_ok()
+    });
+}
+
+#[test]
+fn itch_survives() {
+    let mut book = itch::Book::default();
+    fuzz(50_000, &crate::itch::samples(), |bytes| {
+        itch::Message::decode(bytes)
+            .map(|it| black_box((fields(&it), book.apply(&it))))
+            .is_ok()
+    });
+}
+
+#[test]
+fn opra_survives() {
+    use crate::opra::{block, long_quote, reseal};
+
+    let mut sequencer = opra::Sequencer::default();
+    let samples = [
+        block(&[
+            long_quote(b' ', b'A', b'I'),
+            [long_quote(b'X', b'O', b'H'), vec![1; 20]].concat(),
+        ]),
+        block(&[[&b"Cq A"[..], &[0; 8], b"XYZ A\x01\x1b", &[1; 10]].concat()]),
+        block(&[[&b"OHK "[..], &[0; 8]].concat()]),
+    ];
+    fuzz(50_000, &samples, |bytes| {
+        // Otherwise the checksum would stop nearly everything at the door.
+        if bytes.len() >= 21 {
+            reseal(bytes);
+        }
+        let Ok(block) = opra::Block::parse(bytes) else {
+            return false;
+        };
+        for message in block.messages().chain(sequencer.accept(&block)) {
+            black_box(fields(&message));
+            let read = |it: opra::SeriesQuote<'_>| {
+                (
+                    it.series().map(|key| key.to_string()),
+                    it.venue(),
+                    it.firm_quote(),
+                )
+            };
+            black_box(message.quote().map(read));
+        }
+        true
+    });
+}
+
+#[test]
+fn mach_and_tom_survive() {
+    fuzz(20_000, &[crate::tom::datagram()], |bytes| {
+        mach::packets(bytes).map(Iterator::count).is_ok()
+    });
+    fuzz(20_000, &crate::tom::samples(), |bytes| {
+        tom::Message::decode(bytes)
+            .map(|it| black_box(fields(&it)))
+            .is_ok()
+    });
+}
+
+#[test]
+fn captures_survive() {
+    use crate::capture::{pcap, pcapng, udp};
+
+    let samples = [
+        pcap(
+            DataLink::ETHERNET,
+            &[[&[2; 12], &b"\x81\0\0\x02\x08\0"[..], &udp()].concat()],
+        ),
+        pcapng(vec![IfTsResol(9), IfTsOffset(1), IfName("a".into())], 1),
+    ];
+    fuzz(4_000, &samples, |bytes| {
+        Reader::new(&*bytes)
+            .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+            .is_ok()
+    });
+}
