@@ -22,6 +22,10 @@ impl Slots {
         self.free.pop().map(|index| self.id(index))
     }
 
+    pub(crate) fn is_full(&self) -> bool {
+        self.free.is_empty()
+    }
+
     pub(crate) fn release(&mut self, index: usize) {
         self.generations[index] += 1;
         self.free.push(index);

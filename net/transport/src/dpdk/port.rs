@@ -29,6 +29,9 @@ unsafe impl Send for Port {}
 impl Port {
     /// Attaches and starts a device, such as `net_tap0,iface=venue0` or `0000:3b:00.0`. The link
     /// may still be down.
+    ///
+    /// DPDK's memif driver can crash a process whose peer closes while it polls. Within one
+    /// process use [`memif_pair`](Self::memif_pair), which is safe from that.
     pub fn open(eal: &'static Eal, arguments: &str, config: &PortConfig) -> Result<Self, Error> {
         let mut devices = Devices::new(eal);
         let device = devices.start(arguments, config)?;

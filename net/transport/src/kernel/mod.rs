@@ -184,6 +184,10 @@ impl Transport for Kernel {
     }
 
     fn connect(&mut self, peer: SocketAddrV4) -> Result<ConnectionId, Error> {
+        // Before the peer sees a SYN.
+        if self.streams.is_full() {
+            return Err(Error::TooManyConnections);
+        }
         sockets::connect(&self.config, peer)
             .and_then(|stream| {
                 (self.streams).adopt(stream, Phase::Connecting, self.poll.registry())

@@ -53,6 +53,10 @@ impl Streams {
         }
     }
 
+    pub(super) fn is_full(&self) -> bool {
+        self.slots.is_full()
+    }
+
     /// Gives `stream` a slot, whose index is its token, or resets it if none is free.
     pub(super) fn adopt(
         &mut self,
