@@ -81,11 +81,7 @@ impl Reader<File> {
 impl<R: Read> Reader<R> {
     /// Reads the file's header. `source` needs no buffering.
     pub fn new(source: R) -> Result<Self, Error> {
-        Ok(Self {
-            frames: Some(Frames::new(source)?),
-            frames_read: 0,
-            damaged_frames: 0,
-        })
+        Ok(Self { frames: Some(Frames::new(source)?), frames_read: 0, damaged_frames: 0 })
     }
 
     /// How many frames so far were passed over as malformed, cut by the snapshot length, or IP
@@ -117,9 +113,7 @@ impl<R: Read> Iterator for Reader<R> {
     type Item = Result<Payload, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_payload()
-            .inspect_err(|_| self.frames = None)
-            .transpose()
+        self.next_payload().inspect_err(|_| self.frames = None).transpose()
     }
 }
 
@@ -134,42 +128,25 @@ fn slice(frame: &Frame) -> Result<Option<SlicedPacket<'_>>, Error> {
         }
         other => return Err(Error::UnsupportedLink(other.into())),
     };
-    Ok(frame
-        .bytes
-        .split_at_checked(header_len)
-        .and_then(|(header, rest)| {
-            let ether_type = u16::from_be_bytes([header[ether_type_at], header[ether_type_at + 1]]);
-            SlicedPacket::from_ether_type(EtherType(ether_type), rest).ok()
-        }))
+    Ok(frame.bytes.split_at_checked(header_len).and_then(|(header, rest)| {
+        let ether_type = u16::from_be_bytes([header[ether_type_at], header[ether_type_at + 1]]);
+        SlicedPacket::from_ether_type(EtherType(ether_type), rest).ok()
+    }))
 }
 
 fn payload(packet: SlicedPacket<'_>, frame: u64, time: UnixNanos) -> Option<Payload> {
     let (source, destination): (IpAddr, IpAddr) = match packet.net? {
-        NetSlice::Ipv4(ip) => (
-            ip.header().source().into(),
-            ip.header().destination().into(),
-        ),
-        NetSlice::Ipv6(ip) => (
-            ip.header().source().into(),
-            ip.header().destination().into(),
-        ),
+        NetSlice::Ipv4(ip) => (ip.header().source().into(), ip.header().destination().into()),
+        NetSlice::Ipv6(ip) => (ip.header().source().into(), ip.header().destination().into()),
         NetSlice::Arp(_) => return None,
     };
     let (transport, from, to, bytes) = match packet.transport? {
-        TransportSlice::Udp(udp) => (
-            Transport::Udp,
-            udp.source_port(),
-            udp.destination_port(),
-            udp.payload(),
-        ),
+        TransportSlice::Udp(udp) => {
+            (Transport::Udp, udp.source_port(), udp.destination_port(), udp.payload())
+        }
         TransportSlice::Tcp(tcp) if !tcp.payload().is_empty() => {
             let sequence = tcp.sequence_number().wrapping_add(tcp.syn().into());
-            (
-                Transport::Tcp { sequence },
-                tcp.source_port(),
-                tcp.destination_port(),
-                tcp.payload(),
-            )
+            (Transport::Tcp { sequence }, tcp.source_port(), tcp.destination_port(), tcp.payload())
         }
         _ => return None,
     };

@@ -76,11 +76,7 @@ impl Top {
             return;
         }
         if self.size == 0 || is_better(side, price, self.price) {
-            *self = Self {
-                size,
-                price,
-                column,
-            };
+            *self = Self { size, price, column };
         } else if price == { self.price } {
             self.size += size;
         }
@@ -188,14 +184,10 @@ impl Consolidator {
     /// The away venues that bid or offer in `instrument`, in alphabetical order.
     pub fn quotes(&self, instrument: InstrumentIndex) -> impl Iterator<Item = (Venue, Quote)> {
         let row = self.cells.get(self.row(instrument)).unwrap_or_default();
-        let quotes = row.iter().map(|[bid, offer]| Quote {
-            bid: bid.level(),
-            offer: offer.level(),
-        });
+        let quotes =
+            row.iter().map(|[bid, offer]| Quote { bid: bid.level(), offer: offer.level() });
         let venues = self.away.iter().copied();
-        venues
-            .zip(quotes)
-            .filter(|(_, quote)| *quote != Quote::EMPTY)
+        venues.zip(quotes).filter(|(_, quote)| *quote != Quote::EMPTY)
     }
 
     /// The size of the tables.

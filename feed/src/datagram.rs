@@ -12,11 +12,7 @@ pub(crate) struct Buffer {
 impl Buffer {
     pub(crate) fn new(header_len: usize, max_len: u16) -> Self {
         let bytes = vec![0; header_len.max(max_len.into())].into();
-        Self {
-            bytes,
-            header_len,
-            len: header_len,
-        }
+        Self { bytes, header_len, len: header_len }
     }
 
     /// The next `len` bytes, for the caller to fill.
@@ -25,9 +21,7 @@ impl Buffer {
         if len > self.bytes.len() - self.header_len {
             return Err(EncodeError::TooLong);
         }
-        let room = self.bytes[self.len..]
-            .get_mut(..len)
-            .ok_or(EncodeError::Full)?;
+        let room = self.bytes[self.len..].get_mut(..len).ok_or(EncodeError::Full)?;
         self.len += len;
         Ok(room)
     }

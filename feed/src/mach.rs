@@ -108,12 +108,7 @@ pub struct PacketBuilder {
 impl PacketBuilder {
     /// A builder whose first message is number `first`, for datagrams of up to `max_len` bytes.
     pub fn new(session: Session, first: Sequence, max_len: u16) -> Self {
-        Self {
-            buffer: Buffer::new(0, max_len),
-            session,
-            next: first,
-            unflushed: first,
-        }
+        Self { buffer: Buffer::new(0, max_len), session, next: first, unflushed: first }
     }
 
     /// Adds a message to the datagram. An error changes nothing.

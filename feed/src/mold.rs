@@ -43,19 +43,12 @@ impl<'a> Packet<'a> {
     /// Refuses the datagram unless it holds exactly the messages that its header announces.
     #[inline]
     pub fn parse(mut datagram: &'a [u8]) -> Result<Self, DecodeError> {
-        let packet = Self {
-            header: take(&mut datagram)?,
-            blocks: datagram,
-        };
+        let packet = Self { header: take(&mut datagram)?, blocks: datagram };
         for _ in 0..packet.message_count() {
             take_block(&mut datagram)?;
         }
         expect_end(datagram)?;
-        match packet
-            .sequence()
-            .get()
-            .checked_add(packet.message_count().into())
-        {
+        match packet.sequence().get().checked_add(packet.message_count().into()) {
             Some(_) => Ok(packet),
             None => Err(DecodeError::Invalid("sequence number")),
         }
@@ -87,11 +80,7 @@ impl<'a> Packet<'a> {
 
     #[inline]
     fn message_count(&self) -> u16 {
-        if self.ends_session() {
-            0
-        } else {
-            self.header.count.get()
-        }
+        if self.ends_session() { 0 } else { self.header.count.get() }
     }
 }
 
@@ -113,12 +102,7 @@ pub struct PacketBuilder {
 impl PacketBuilder {
     /// A builder whose first message is number `first`, for packets of up to `max_len` bytes.
     pub fn new(session: Session, first: Sequence, max_len: u16) -> Self {
-        Self {
-            buffer: Buffer::new(HEADER_LEN, max_len),
-            session,
-            first,
-            count: 0,
-        }
+        Self { buffer: Buffer::new(HEADER_LEN, max_len), session, first, count: 0 }
     }
 
     /// Adds a message to the packet. An error changes nothing.
@@ -190,24 +174,13 @@ impl Sequencer {
     #[inline]
     pub fn accept<'a>(&mut self, packet: &Packet<'a>) -> impl Iterator<Item = &'a [u8]> + use<'a> {
         let (session, first) = (packet.header.session, packet.sequence().get());
-        let current = self.current.get_or_insert(Position {
-            session,
-            next: first,
-        });
+        let current = self.current.get_or_insert(Position { session, next: first });
         if current.session != session {
-            let known = self
-                .previous
-                .replace(*current)
-                .filter(|it| it.session == session);
-            *current = known.unwrap_or(Position {
-                session,
-                next: Sequence::FIRST.get(),
-            });
+            let known = self.previous.replace(*current).filter(|it| it.session == session);
+            *current = known.unwrap_or(Position { session, next: Sequence::FIRST.get() });
             self.counts.restarts += 1;
         }
-        let seen = self
-            .counts
-            .admit(&mut current.next, first, packet.message_count());
+        let seen = self.counts.admit(&mut current.next, first, packet.message_count());
         packet.messages().skip(seen)
     }
 

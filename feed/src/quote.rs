@@ -102,11 +102,7 @@ impl Venue {
     /// `None` unless `letter` is an ASCII capital.
     #[inline]
     pub const fn new(letter: u8) -> Option<Self> {
-        if letter.is_ascii_uppercase() {
-            Some(Self(letter))
-        } else {
-            None
-        }
+        if letter.is_ascii_uppercase() { Some(Self(letter)) } else { None }
     }
 
     /// Every venue, from `A` to `Z`.
@@ -175,8 +171,5 @@ pub struct Quote {
 
 impl Quote {
     /// No bid and no offer.
-    pub const EMPTY: Self = Self {
-        bid: None,
-        offer: None,
-    };
+    pub const EMPTY: Self = Self { bid: None, offer: None };
 }

@@ -22,12 +22,7 @@ message_enum! {
 /// Splits a time into the [`SystemTime`] to send whenever it changes, and the stamp of a message.
 pub fn split_time(time: UnixNanos) -> (SystemTime, Nanoseconds) {
     let (seconds, nanoseconds) = time.parts();
-    (
-        SystemTime {
-            seconds: Seconds::new(seconds),
-        },
-        Nanoseconds::new(nanoseconds),
-    )
+    (SystemTime { seconds: Seconds::new(seconds) }, Nanoseconds::new(nanoseconds))
 }
 
 /// What changed one side of a quote.

@@ -39,10 +39,7 @@ impl<'a> Message<'a> {
     /// Decodes one whole message, as MoldUDP64 delivers it.
     #[inline]
     pub fn decode(mut bytes: &'a [u8]) -> Result<Self, DecodeError> {
-        let message = Self {
-            body: Body::take(&mut bytes)?,
-            tail: bytes,
-        };
+        let message = Self { body: Body::take(&mut bytes)?, tail: bytes };
         message.walk_tail(|_| ())?;
         Ok(message)
     }
@@ -65,10 +62,7 @@ impl<'a> Message<'a> {
 
     #[inline]
     fn walk_tail(&self, each: impl FnMut(Appendage<'a>)) -> Result<(), DecodeError> {
-        let mut tail = Tail {
-            rest: self.tail,
-            each,
-        };
+        let mut tail = Tail { rest: self.tail, each };
         match &self.body {
             Body::ShortQuote(it) => tail.nbbo(&it.quote.flags)?,
             Body::LongQuote(it) => tail.nbbo_and_adf(&it.quote)?,

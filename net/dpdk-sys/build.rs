@@ -13,10 +13,8 @@ Or build without it, for kernel sockets only:
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=src/shim.c");
-    let found = pkg_config::Config::new()
-        .atleast_version("22.11")
-        .cargo_metadata(false)
-        .probe("libdpdk");
+    let found =
+        pkg_config::Config::new().atleast_version("22.11").cargo_metadata(false).probe("libdpdk");
     let dpdk = match found {
         Ok(dpdk) => dpdk,
         Err(cause) => {

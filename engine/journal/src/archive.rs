@@ -27,21 +27,10 @@ pub struct TornTail {
 
 impl fmt::Display for TornTail {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            file,
-            offset,
-            bytes,
-            synced_bytes_lost,
-        } = self;
-        write!(
-            f,
-            "{file:?} has a torn tail of {bytes} bytes at offset {offset}"
-        )?;
+        let Self { file, offset, bytes, synced_bytes_lost } = self;
+        write!(f, "{file:?} has a torn tail of {bytes} bytes at offset {offset}")?;
         if *synced_bytes_lost > 0 {
-            write!(
-                f,
-                "; {synced_bytes_lost} bytes that had been synced are lost"
-            )?;
+            write!(f, "; {synced_bytes_lost} bytes that had been synced are lost")?;
         }
         Ok(())
     }
@@ -78,17 +67,11 @@ impl Segment {
     }
 
     fn offset_of(&self, position: Position) -> u64 {
-        position
-            .bytes_since(self.start)
-            .saturating_add(HEADER_BYTES)
+        position.bytes_since(self.start).saturating_add(HEADER_BYTES)
     }
 
     fn load(&self, window: &mut Window, position: Position) -> Result<Found> {
-        window.load(position, |out| {
-            self.file
-                .read_at(out, self.offset_of(position))
-                .at(&self.path)
-        })
+        window.load(position, |out| self.file.read_at(out, self.offset_of(position)).at(&self.path))
     }
 
     fn damaged(&self, position: Position, problem: &'static str) -> Error {
@@ -115,11 +98,7 @@ impl Archive {
         if position >= self.segment.start && offset < length(&self.segment)? {
             return Ok(());
         }
-        let start = self
-            .dir
-            .segments()?
-            .into_iter()
-            .rfind(|&start| start <= position);
+        let start = self.dir.segments()?.into_iter().rfind(|&start| start <= position);
         self.segment = Segment::open(&self.dir, self.id, start.unwrap_or_default())?;
         if self.segment.offset_of(position) > length(&self.segment)? {
             return Err(Error::NoRecord { position });
@@ -137,17 +116,9 @@ impl Archive {
             // head, so looking in the opposite order never mistakes its progress for damage.
             let head = self.dir.read_head()?;
             if head.id != self.id {
-                return Err(Error::damaged(
-                    &self.dir.head_path(),
-                    0,
-                    "it is another journal's",
-                ));
+                return Err(Error::damaged(&self.dir.head_path(), 0, "it is another journal's"));
             }
-            let next = self
-                .dir
-                .segments()?
-                .into_iter()
-                .find(|&start| start > self.segment.start);
+            let next = self.dir.segments()?.into_iter().find(|&start| start > self.segment.start);
             match (self.segment.load(window, position)?, next) {
                 (Found::Record { length }, _) => return Ok(Next::Record { length }),
                 (Found::Nothing, Some(next)) if next == position => {
@@ -160,9 +131,7 @@ impl Archive {
                     return self.end(found, position, head.synced).map(Next::End);
                 }
                 (Found::Nothing, _) => {
-                    return Err(Error::Missing {
-                        file: self.dir.segment_path(position),
-                    });
+                    return Err(Error::Missing { file: self.dir.segment_path(position) });
                 }
                 _ => return Err(self.segment.damaged(position, BAD_RECORD)),
             }
@@ -185,11 +154,7 @@ impl Archive {
             bytes,
             synced_bytes_lost,
         });
-        Ok(End {
-            segment: *start,
-            position,
-            torn,
-        })
+        Ok(End { segment: *start, position, torn })
     }
 }
 

@@ -28,16 +28,9 @@ impl Archiver {
     pub(crate) fn spawn(ring: Arc<RingFile>, segments: Segments, options: Options) -> Result<Self> {
         let signals = Arc::new(Signals::default());
         let path = ring.path().to_owned();
-        let work = Work {
-            ring,
-            segments,
-            options,
-            signals: Arc::clone(&signals),
-        };
-        let thread = thread::Builder::new()
-            .name("archiver".into())
-            .spawn(|| work.run())
-            .at(&path)?;
+        let work = Work { ring, segments, options, signals: Arc::clone(&signals) };
+        let thread =
+            thread::Builder::new().name("archiver".into()).spawn(|| work.run()).at(&path)?;
         Ok(Self { signals, thread })
     }
 
@@ -50,9 +43,7 @@ impl Archiver {
     pub(crate) fn finish(self) -> Result<()> {
         self.signals.stop.store(true, Release);
         self.thread.thread().unpark();
-        self.thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 
@@ -95,11 +86,7 @@ impl Work {
     }
 
     fn is_pressed(&self) -> bool {
-        let unsynced = self
-            .ring
-            .ring()
-            .published()
-            .bytes_since(self.segments.synced());
+        let unsynced = self.ring.ring().published().bytes_since(self.segments.synced());
         unsynced >= self.options.ring_bytes / 4
     }
 

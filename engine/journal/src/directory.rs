@@ -20,14 +20,9 @@ pub(crate) struct Directory {
 impl Directory {
     pub(crate) fn new(path: &Path) -> Result<Self> {
         let Some(identity) = if_present(identity(path)).at(path)? else {
-            return Err(Error::NoJournal {
-                dir: path.to_owned(),
-            });
+            return Err(Error::NoJournal { dir: path.to_owned() });
         };
-        Ok(Self {
-            path: std::path::absolute(path).at(path)?,
-            identity,
-        })
+        Ok(Self { path: std::path::absolute(path).at(path)?, identity })
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -51,14 +46,8 @@ impl Directory {
         let mut starts = Vec::new();
         for entry in fs::read_dir(&self.path).at(&self.path)? {
             let path = entry.at(&self.path)?.path();
-            let start = path
-                .file_stem()
-                .and_then(|stem| stem.to_str()?.parse().ok());
-            starts.extend(
-                start
-                    .map(Position)
-                    .filter(|&start| self.segment_path(start) == path),
-            );
+            let start = path.file_stem().and_then(|stem| stem.to_str()?.parse().ok());
+            starts.extend(start.map(Position).filter(|&start| self.segment_path(start) == path));
         }
         starts.sort_unstable();
         Ok(starts)
@@ -70,10 +59,7 @@ impl Directory {
             return Ok(Position::START);
         };
         let path = self.segment_path(last);
-        let bytes = fs::metadata(&path)
-            .at(&path)?
-            .len()
-            .saturating_sub(HEADER_BYTES);
+        let bytes = fs::metadata(&path).at(&path)?.len().saturating_sub(HEADER_BYTES);
         Ok(Position(last.0.saturating_add(bytes)))
     }
 
@@ -86,9 +72,7 @@ impl Directory {
             return Err(if holds_records || linked {
                 Error::Missing { file: path }
             } else {
-                Error::NoJournal {
-                    dir: self.path.clone(),
-                }
+                Error::NoJournal { dir: self.path.clone() }
             });
         };
         // The archiver rewrites the head in place, so one bad read may only be a race with it.
@@ -102,11 +86,7 @@ impl Directory {
     pub(crate) fn install(&self, path: &Path, header: Header) -> Result<()> {
         let draft = self.path.join("journal.draft");
         let mut options = File::options();
-        options
-            .write(true)
-            .create(true)
-            .truncate(true)
-            .mode(OWNER_ONLY);
+        options.write(true).create(true).truncate(true).mode(OWNER_ONLY);
         let file = options.open(&draft).at(&draft)?;
         header.write(&file, &draft)?;
         file.sync_all().at(&draft)?;
@@ -115,9 +95,7 @@ impl Directory {
     }
 
     pub(crate) fn sync(&self) -> Result<()> {
-        File::open(&self.path)
-            .and_then(|dir| dir.sync_all())
-            .at(&self.path)
+        File::open(&self.path).and_then(|dir| dir.sync_all()).at(&self.path)
     }
 
     /// Text that follows the directory through a rename, and that no copy of it has.
@@ -128,24 +106,14 @@ impl Directory {
     /// Fails if the directory was moved while open: its path may lead to another venue's now.
     pub(crate) fn check_in_place(&self) -> Result<()> {
         let in_place = identity(&self.path).at(&self.path)? == self.identity;
-        in_place
-            .then_some(())
-            .ok_or(nix::Error::ESTALE)
-            .at(&self.path)
+        in_place.then_some(()).ok_or(nix::Error::ESTALE).at(&self.path)
     }
 }
 
 fn identity(path: &Path) -> std::io::Result<String> {
     let metadata = fs::metadata(path)?;
     // Inode numbers are reused, so the time of birth counts too where it is kept.
-    let born = metadata
-        .created()
-        .ok()
-        .and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+    let born = metadata.created().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
     let born_ns = born.unwrap_or_default().as_nanos();
-    Ok(format!(
-        "{:x}.{:x}.{born_ns:x}",
-        metadata.dev(),
-        metadata.ino()
-    ))
+    Ok(format!("{:x}.{:x}.{born_ns:x}", metadata.dev(), metadata.ino()))
 }

@@ -17,11 +17,7 @@ pub enum Error {
     #[error("another venue is using the state directory {dir:?}")]
     Locked { dir: PathBuf },
     #[error("{file:?} is damaged at offset {offset}: {problem}")]
-    Damaged {
-        file: PathBuf,
-        offset: u64,
-        problem: &'static str,
-    },
+    Damaged { file: PathBuf, offset: u64, problem: &'static str },
     #[error("{file:?} is missing from the journal")]
     Missing { file: PathBuf },
     #[error("{file:?} is in journal format {version}, which needs a newer insidequote")]
@@ -36,11 +32,7 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn damaged(file: &Path, offset: u64, problem: &'static str) -> Self {
-        Self::Damaged {
-            file: file.to_owned(),
-            offset,
-            problem,
-        }
+        Self::Damaged { file: file.to_owned(), offset, problem }
     }
 }
 
@@ -62,10 +54,7 @@ pub(crate) trait At<T> {
 
 impl<T, E: Into<io::Error>> At<T> for std::result::Result<T, E> {
     fn at(self, path: &Path) -> Result<T> {
-        self.map_err(|cause| Error::Io {
-            path: path.to_owned(),
-            cause: cause.into(),
-        })
+        self.map_err(|cause| Error::Io { path: path.to_owned(), cause: cause.into() })
     }
 }
 

@@ -54,12 +54,7 @@ pub(crate) struct Window {
 
 impl Window {
     pub(crate) fn new(id: JournalId) -> Self {
-        Self {
-            id,
-            start: Position::START,
-            filled: 0,
-            buffer: vec![0; MAX_FRAME_BYTES].into(),
-        }
+        Self { id, start: Position::START, filled: 0, buffer: vec![0; MAX_FRAME_BYTES].into() }
     }
 
     /// Moves the window to `position`. `read` copies from there and says how much it found.
@@ -81,11 +76,7 @@ impl Window {
     pub(crate) fn check(&self, position: Position) -> Found {
         let bytes = self.bytes_from(position);
         let Some((first, rest)) = bytes.split_first_chunk() else {
-            return if bytes.is_empty() {
-                Found::Nothing
-            } else {
-                Found::Incomplete
-            };
+            return if bytes.is_empty() { Found::Nothing } else { Found::Incomplete };
         };
         let stored = u64::from_le_bytes(*first);
         let length = stored as u32 as usize;
@@ -110,7 +101,6 @@ impl Window {
 
     fn bytes_from(&self, position: Position) -> &[u8] {
         let skip = position.0.checked_sub(self.start.0);
-        skip.and_then(|skip| self.buffer[..self.filled].get(skip as usize..))
-            .unwrap_or_default()
+        skip.and_then(|skip| self.buffer[..self.filled].get(skip as usize..)).unwrap_or_default()
     }
 }

@@ -23,9 +23,7 @@ pub struct JournalId(pub(crate) u128);
 
 impl JournalId {
     pub(crate) fn random() -> std::result::Result<Self, getrandom::Error> {
-        Ok(Self(
-            u128::from(getrandom::u64()?) << 64 | u128::from(getrandom::u64()?),
-        ))
+        Ok(Self(u128::from(getrandom::u64()?) << 64 | u128::from(getrandom::u64()?)))
     }
 
     /// The id as it is stored.
@@ -70,11 +68,7 @@ pub(crate) struct Header {
 
 impl Header {
     pub(crate) fn of_segment(id: JournalId, start: Position) -> Self {
-        Self {
-            id,
-            segment: start,
-            synced: start,
-        }
+        Self { id, segment: start, synced: start }
     }
 
     pub(crate) fn write(self, file: &File, path: &Path) -> Result<()> {
@@ -99,10 +93,7 @@ impl Header {
         }
         // Before the checksum, which a later format may place elsewhere.
         if stored.magic == MAGIC && version > FORMAT_VERSION {
-            return Err(Error::NewerVersion {
-                file: path.to_owned(),
-                version,
-            });
+            return Err(Error::NewerVersion { file: path.to_owned(), version });
         }
         if stored.magic != MAGIC || stored.checksum != stored.expected_checksum() {
             return Err(Error::damaged(path, 0, "the header fails its checksum"));

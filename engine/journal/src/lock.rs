@@ -17,9 +17,7 @@ impl WriteLock {
         match file.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
-                return Err(Error::Locked {
-                    dir: dir.to_owned(),
-                });
+                return Err(Error::Locked { dir: dir.to_owned() });
             }
             Err(TryLockError::Error(error)) => return Err(error).at(dir),
         }
@@ -49,11 +47,5 @@ pub(crate) fn is_in_use(file: &File) -> nix::Result<bool> {
 }
 
 fn whole_file(kind: i32) -> libc::flock {
-    libc::flock {
-        l_type: kind as _,
-        l_whence: libc::SEEK_SET as _,
-        l_start: 0,
-        l_len: 0,
-        l_pid: 0,
-    }
+    libc::flock { l_type: kind as _, l_whence: libc::SEEK_SET as _, l_start: 0, l_len: 0, l_pid: 0 }
 }

@@ -76,10 +76,7 @@ impl Reader {
         };
         Ok(length.map(|length| {
             self.position = position.plus(frame::footprint(length));
-            Record {
-                position,
-                bytes: self.window.record(position, length),
-            }
+            Record { position, bytes: self.window.record(position, length) }
         }))
     }
 
@@ -92,10 +89,7 @@ impl Reader {
             // If this fails, so will the next read.
             let _ = self.enter(before);
             match error {
-                Error::Damaged {
-                    problem: BAD_RECORD,
-                    ..
-                } => Error::NoRecord { position },
+                Error::Damaged { problem: BAD_RECORD, .. } => Error::NoRecord { position },
                 error => error,
             }
         })
@@ -146,11 +140,7 @@ impl Reader {
         // Of a ring that may be torn, only the part past the archive is relied on.
         self.in_ring = (self.ring.as_ref())
             .is_ok_and(|ring| holds(ring) && (!ring.may_be_torn() || position >= ring.archived()));
-        if self.in_ring {
-            Ok(())
-        } else {
-            self.archive.seek(position)
-        }
+        if self.in_ring { Ok(()) } else { self.archive.seek(position) }
     }
 
     /// Follows a restart of the writer. Says whether the ring is still the same one.
@@ -190,9 +180,9 @@ impl Reader {
         }
         // The ring has moved on or gone, so the archive has grown since it was read.
         match (self.load_from_archive()?, &self.ring) {
-            (None, Ok(ring)) if !ring.may_be_torn() => Err(Error::Missing {
-                file: self.dir.segment_path(self.position),
-            }),
+            (None, Ok(ring)) if !ring.may_be_torn() => {
+                Err(Error::Missing { file: self.dir.segment_path(self.position) })
+            }
             (length, _) => Ok(length),
         }
     }
@@ -209,12 +199,7 @@ impl Reader {
 
     fn load_from_ring(&mut self) -> Result<InRing> {
         let position = self.position;
-        let Some(file) = self
-            .ring
-            .as_ref()
-            .ok()
-            .filter(|ring| ring.reaches(position))
-        else {
+        let Some(file) = self.ring.as_ref().ok().filter(|ring| ring.reaches(position)) else {
             return Ok(InRing::OutOfReach);
         };
         let mut lapped = false;
@@ -236,11 +221,7 @@ impl Reader {
                 });
                 Ok(InRing::End)
             }
-            _ => Err(Error::damaged(
-                file.path(),
-                file.offset_of(position),
-                BAD_RECORD,
-            )),
+            _ => Err(Error::damaged(file.path(), file.offset_of(position), BAD_RECORD)),
         }
     }
 }

@@ -34,12 +34,7 @@ impl Recovery {
             Err(Error::NoJournal { .. }) => (JournalId::random().at(dir)?, None),
             Err(error) => return Err(error),
         };
-        Ok(Self {
-            dir: Directory::new(dir)?,
-            lock,
-            id,
-            reader,
-        })
+        Ok(Self { dir: Directory::new(dir)?, lock, id, reader })
     }
 
     /// The next existing record, or `None` after the last.
@@ -73,23 +68,11 @@ impl Recovery {
         ring_file::check_size(options.ring_bytes)?;
         self.dir.check_in_place()?;
         while self.next_record()?.is_some() {}
-        let Self {
-            dir,
-            lock,
-            id,
-            reader,
-        } = self;
+        let Self { dir, lock, id, reader } = self;
         let state = match &reader {
             Some(reader) => {
-                let end = reader
-                    .archive_end
-                    .as_ref()
-                    .expect("the whole archive was read");
-                Header {
-                    id,
-                    segment: end.segment,
-                    synced: end.position,
-                }
+                let end = reader.archive_end.as_ref().expect("the whole archive was read");
+                Header { id, segment: end.segment, synced: end.position }
             }
             None => {
                 Segments::create(&dir, id)?;

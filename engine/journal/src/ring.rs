@@ -95,9 +95,7 @@ impl<W: Word> Ring<'_, W> {
             put(u64::from_le_bytes(*chunk));
         }
         if !rest.is_empty() {
-            put(rest
-                .iter()
-                .rfold(0, |word, &byte| word << 8 | u64::from(byte)));
+            put(rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)));
         }
         // Release: whoever sees this position also sees the frame.
         self.published.store(end.0, Release);
@@ -109,10 +107,7 @@ impl<W: Word> Ring<'_, W> {
         let available = self.published().bytes_since(from).min(out.len() as u64) as usize;
         let (chunks, _) = out[..available].as_chunks_mut::<WORD_BYTES>();
         for (index, chunk) in chunks.iter_mut().enumerate() {
-            *chunk = self
-                .word(from.plus(index * WORD_BYTES))
-                .load(Relaxed)
-                .to_le_bytes();
+            *chunk = self.word(from.plus(index * WORD_BYTES)).load(Relaxed).to_le_bytes();
         }
         // Pairs with the fence in `write`.
         W::fence(Acquire);
@@ -157,17 +152,8 @@ mod tests {
 
     impl Memory {
         fn ring(&self) -> Ring<'_, ModelWord> {
-            let Self {
-                published,
-                synced,
-                words,
-            } = self;
-            Ring {
-                published,
-                synced,
-                words,
-                max_frame_bytes: FRAME_BYTES,
-            }
+            let Self { published, synced, words } = self;
+            Ring { published, synced, words, max_frame_bytes: FRAME_BYTES }
         }
 
         /// Writes frames filled with 1, 2 and 3, for as long as `may_write` allows.
@@ -177,9 +163,7 @@ mod tests {
                 if !may_write(at.plus(FRAME_BYTES)) {
                     return;
                 }
-                at = self
-                    .ring()
-                    .write(at, u64::from_le_bytes([fill; 8]), &[fill; 8]);
+                at = self.ring().write(at, u64::from_le_bytes([fill; 8]), &[fill; 8]);
             }
         }
     }
@@ -226,11 +210,7 @@ mod tests {
             for fill in 1..=3 {
                 loom::thread::yield_now();
                 let mut frame = [0; FRAME_BYTES];
-                if ring
-                    .read(at, &mut frame)
-                    .expect("unsynced bytes are retained")
-                    == 0
-                {
+                if ring.read(at, &mut frame).expect("unsynced bytes are retained") == 0 {
                     break;
                 }
                 assert_eq!(frame, [fill; FRAME_BYTES]);

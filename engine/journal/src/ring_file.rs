@@ -81,22 +81,13 @@ impl RingFile {
 
     fn allocate(path: PathBuf, ring_bytes: u64) -> Result<Self> {
         let mut options = File::options();
-        options
-            .read(true)
-            .write(true)
-            .create_new(true)
-            .mode(OWNER_ONLY);
+        options.read(true).write(true).create_new(true).mode(OWNER_ONLY);
         let file = options.open(&path).at(&path)?;
         lock::mark_in_use(&file).at(&path)?;
         // Reserved now, because a store to a page that cannot be had raises SIGBUS.
         nix::fcntl::posix_fallocate(&file, 0, (CONTROL_BYTES + ring_bytes) as i64).at(&path)?;
         let mapping = Mapping::writable(&file).at(&path)?;
-        Ok(Self {
-            mapping,
-            file,
-            path,
-            entry: None,
-        })
+        Ok(Self { mapping, file, path, entry: None })
     }
 
     fn initialise(&self, id: JournalId, start: Position) {
@@ -120,11 +111,9 @@ impl RingFile {
             return Ok(Err(LastRun::Closed));
         };
         let (path, own, user) = match &entry {
-            Entry::Link { target, user } => (
-                target.clone(),
-                ring_link::is_own(target, dir, id),
-                Some(*user),
-            ),
+            Entry::Link { target, user } => {
+                (target.clone(), ring_link::is_own(target, dir, id), Some(*user))
+            }
             Entry::File { .. } => (dir.ring_path(), true, None),
         };
         let mut options = File::options();
@@ -143,12 +132,7 @@ impl RingFile {
             return Ok(Err(LastRun::RingGone));
         }
         let mapping = Mapping::read_only(&file).at(&path)?;
-        let ring = Self {
-            mapping,
-            file,
-            path,
-            entry: Some(entry),
-        };
+        let ring = Self { mapping, file, path, entry: Some(entry) };
         Ok(match ring.objection(id)? {
             Some(objection) => Err(objection),
             None if own || ring.ended_with(dir)? => Ok(ring),
@@ -162,27 +146,16 @@ impl RingFile {
             // Its maker has not got as far as the first record.
             0 => return Ok(Some(LastRun::RingGone)),
             _ => {
-                return Err(Error::damaged(
-                    &self.path,
-                    0,
-                    "this is not a journal's ring",
-                ));
+                return Err(Error::damaged(&self.path, 0, "this is not a journal's ring"));
             }
         }
         let version = u32::try_from(self.get(slot::VERSION)).unwrap_or(u32::MAX);
         if version > FORMAT_VERSION {
-            return Err(Error::NewerVersion {
-                file: self.path.clone(),
-                version,
-            });
+            return Err(Error::NewerVersion { file: self.path.clone(), version });
         }
         let bytes = size_of_val(self.mapping.words()) as u64;
         if check_size(bytes.saturating_sub(CONTROL_BYTES)).is_err() {
-            return Err(Error::damaged(
-                &self.path,
-                bytes,
-                "the ring has changed size",
-            ));
+            return Err(Error::damaged(&self.path, bytes, "the ring has changed size"));
         }
         let stored = u128::from(self.get(slot::ID_HIGH)) << 64 | u128::from(self.get(slot::ID_LOW));
         Ok((stored != id.0).then_some(LastRun::RingForeign))
@@ -211,10 +184,7 @@ impl RingFile {
 
     #[inline]
     pub(crate) fn ring(&self) -> Ring<'_> {
-        let (control, words) = self
-            .mapping
-            .words()
-            .split_at(CONTROL_BYTES as usize / WORD_BYTES);
+        let (control, words) = self.mapping.words().split_at(CONTROL_BYTES as usize / WORD_BYTES);
         Ring {
             published: &control[slot::PUBLISHED],
             synced: &control[slot::SYNCED],

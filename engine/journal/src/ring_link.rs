@@ -23,14 +23,9 @@ impl Entry {
         let path = dir.ring_path();
         let entry = fs::symlink_metadata(&path).and_then(|metadata| {
             Ok(if metadata.is_symlink() {
-                Self::Link {
-                    target: fs::read_link(&path)?,
-                    user: metadata.uid(),
-                }
+                Self::Link { target: fs::read_link(&path)?, user: metadata.uid() }
             } else {
-                Self::File {
-                    inode: metadata.ino(),
-                }
+                Self::File { inode: metadata.ino() }
             })
         });
         match entry {
@@ -63,8 +58,7 @@ fn name_prefix(dir: &Directory, id: JournalId) -> String {
 
 pub(crate) fn is_own(target: &Path, dir: &Directory, id: JournalId) -> bool {
     let name = target.file_name().unwrap_or_default();
-    name.as_encoded_bytes()
-        .starts_with(name_prefix(dir, id).as_bytes())
+    name.as_encoded_bytes().starts_with(name_prefix(dir, id).as_bytes())
 }
 
 /// Whether a file can be a ring that a link made by `user` leads to. After a reboot, anybody can

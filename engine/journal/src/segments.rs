@@ -20,10 +20,7 @@ struct Output {
 
 impl Output {
     fn open(path: PathBuf) -> Result<Self> {
-        Ok(Self {
-            file: File::options().write(true).open(&path).at(&path)?,
-            path,
-        })
+        Ok(Self { file: File::options().write(true).open(&path).at(&path)?, path })
     }
 
     fn sync(&self) -> Result<()> {
@@ -49,9 +46,7 @@ impl Segments {
         dir.install(&dir.head_path(), header)?;
         // The state directory may be new too. Its parent need not be readable.
         let parent = dir.path().join("..");
-        File::open(&parent)
-            .map_or(Ok(()), |file| file.sync_all())
-            .at(&parent)
+        File::open(&parent).map_or(Ok(()), |file| file.sync_all()).at(&parent)
     }
 
     /// Continues the segment that `state` names from `state.synced`, cutting whatever follows.
@@ -65,11 +60,7 @@ impl Segments {
             segment_bytes: segment_bytes.max(1),
             batch: vec![0; BATCH_BYTES].into(),
         };
-        segments
-            .segment
-            .file
-            .set_len(segments.offset())
-            .at(&segments.segment.path)?;
+        segments.segment.file.set_len(segments.offset()).at(&segments.segment.path)?;
         segments.segment.sync()?;
         segments.dir.sync()?;
         segments.write_head()?;
@@ -92,23 +83,13 @@ impl Segments {
                 self.roll()?;
             }
             let wanted = end.bytes_since(self.written).min(BATCH_BYTES as u64) as usize;
-            let copied = ring
-                .ring()
-                .read(self.written, &mut self.batch[..wanted])
-                .unwrap_or(0);
+            let copied = ring.ring().read(self.written, &mut self.batch[..wanted]).unwrap_or(0);
             let frames = whole_frames(&self.batch[..copied], self.space());
             if frames.is_empty() {
                 let offset = ring.offset_of(self.written);
-                return Err(Error::damaged(
-                    ring.path(),
-                    offset,
-                    "the ring was overwritten",
-                ));
+                return Err(Error::damaged(ring.path(), offset, "the ring was overwritten"));
             }
-            self.segment
-                .file
-                .write_all_at(frames, self.offset())
-                .at(&self.segment.path)?;
+            self.segment.file.write_all_at(frames, self.offset()).at(&self.segment.path)?;
             self.written = self.written.plus(frames.len());
         }
         Ok(())
@@ -144,8 +125,7 @@ impl Segments {
         if path.exists() {
             self.dir.sync()?;
         } else {
-            self.dir
-                .install(&path, Header::of_segment(self.state.id, self.written))?;
+            self.dir.install(&path, Header::of_segment(self.state.id, self.written))?;
         }
         self.segment = Output::open(path)?;
         self.state.segment = self.written;
@@ -161,8 +141,7 @@ impl Segments {
     }
 
     fn space(&self) -> u64 {
-        self.segment_bytes
-            .saturating_sub(self.written.bytes_since(self.state.segment))
+        self.segment_bytes.saturating_sub(self.written.bytes_since(self.state.segment))
     }
 }
 

@@ -49,16 +49,7 @@ impl Writer {
             .and_then(|()| Archiver::spawn(Arc::clone(&ring), segments, options.clone()))
             .inspect_err(|_| drop(ring_link::remove(&dir, id)))?;
         let (limit, archiver) = (ring.ring().limit(), Some(archiver));
-        Ok(Self {
-            ring,
-            id,
-            published,
-            limit,
-            archiver,
-            ring_fallback,
-            dir,
-            _lock: lock,
-        })
+        Ok(Self { ring, id, published, limit, archiver, ring_fallback, dir, _lock: lock })
     }
 
     /// Appends a record and returns its position. From then on it survives this process's death.

@@ -29,12 +29,10 @@ pub(super) enum Frames<R: Read> {
 impl<R: Read> Frames<R> {
     pub(super) fn new(mut source: R) -> Result<Self, Error> {
         let mut magic = [0; 4];
-        source
-            .read_exact(&mut magic)
-            .map_err(|error| match error.kind() {
-                ErrorKind::UnexpectedEof => Error::NotACapture,
-                _ => Error::Io(error),
-            })?;
+        source.read_exact(&mut magic).map_err(|error| match error.kind() {
+            ErrorKind::UnexpectedEof => Error::NotACapture,
+            _ => Error::Io(error),
+        })?;
         let source = Cursor::new(magic).chain(source);
         match magic {
             [0x0A, 0x0D, 0x0D, 0x0A] => PcapNgReader::new(source).map(Self::PcapNg),
@@ -84,11 +82,7 @@ fn next_pcapng(reader: &mut PcapNgReader<impl Read>) -> Result<Option<Frame>, Er
             None => return Ok(None),
             // `pcap-file` calls the ticks nanoseconds, whatever the interface's resolution.
             Some(Block::EnhancedPacket(it)) => {
-                break (
-                    it.interface_id,
-                    it.timestamp.as_nanos(),
-                    it.data.into_owned(),
-                );
+                break (it.interface_id, it.timestamp.as_nanos(), it.data.into_owned());
             }
             Some(Block::SimplePacket(it)) => break (0, 0, it.data.into_owned()),
             Some(Block::Packet(_)) => {
@@ -101,11 +95,7 @@ fn next_pcapng(reader: &mut PcapNgReader<impl Read>) -> Result<Option<Frame>, Er
     let interface = interface.ok_or_else(|| Error::Corrupt("a frame has no interface".into()))?;
     let time = time(interface, ticks);
     let time = time.ok_or_else(|| Error::Corrupt("a timestamp is out of range".into()))?;
-    Ok(Some(Frame {
-        link: interface.linktype,
-        time,
-        bytes,
-    }))
+    Ok(Some(Frame { link: interface.linktype, time, bytes }))
 }
 
 fn time(interface: &InterfaceDescriptionBlock<'_>, ticks: u128) -> Option<UnixNanos> {
@@ -124,9 +114,5 @@ fn time(interface: &InterfaceDescriptionBlock<'_>, ticks: u128) -> Option<UnixNa
     }
     let nanos = ticks * u128::from(UnixNanos::PER_SECOND) / ticks_per_second;
     let offset = i128::from(offset_seconds) * i128::from(UnixNanos::PER_SECOND);
-    nanos
-        .checked_add_signed(offset)?
-        .try_into()
-        .ok()
-        .map(UnixNanos)
+    nanos.checked_add_signed(offset)?.try_into().ok().map(UnixNanos)
 }

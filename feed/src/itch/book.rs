@@ -90,45 +90,19 @@ impl Book {
     }
 
     fn add(&mut self, message: &AddOrder) -> Result<(), BookError> {
-        let &AddOrder {
-            reference,
-            price,
-            shares,
-            ..
-        } = message;
+        let &AddOrder { reference, price, shares, .. } = message;
         let side = match message.side {
             BUY => Side::Bid,
             SELL => Side::Offer,
             other => return Err(BookError::UnknownSide(reference, other)),
         };
-        self.insert(
-            message.stock,
-            side,
-            Order {
-                reference,
-                price,
-                shares,
-            },
-        )
+        self.insert(message.stock, side, Order { reference, price, shares })
     }
 
     fn replace(&mut self, message: &OrderReplace) -> Result<(), BookError> {
-        let &OrderReplace {
-            new_reference: reference,
-            price,
-            shares,
-            ..
-        } = message;
+        let &OrderReplace { new_reference: reference, price, shares, .. } = message;
         let (place, _) = self.find(message.original_reference)?;
-        self.insert(
-            place.stock,
-            place.side,
-            Order {
-                reference,
-                price,
-                shares,
-            },
-        )?;
+        self.insert(place.stock, place.side, Order { reference, price, shares })?;
         self.delete(message.original_reference)
     }
 
@@ -140,15 +114,8 @@ impl Book {
             return Err(BookError::NoShares(order.reference));
         }
         let price = i64::from(order.price.get());
-        let priority = (
-            if side == Side::Bid { -price } else { price },
-            self.places.len(),
-        );
-        let place = Place {
-            stock,
-            side,
-            priority,
-        };
+        let priority = (if side == Side::Bid { -price } else { price }, self.places.len());
+        let place = Place { stock, side, priority };
         self.places.insert(order.reference, place);
         self.queue(place).insert(priority, order);
         Ok(())
@@ -160,13 +127,9 @@ impl Book {
         match order.shares.get().checked_sub(taken.get()) {
             None => return Err(BookError::TooManyShares { order, taken }),
             Some(0) => queue.remove(&place.priority),
-            Some(left) => queue.insert(
-                place.priority,
-                Order {
-                    shares: Shares::new(left),
-                    ..order
-                },
-            ),
+            Some(left) => {
+                queue.insert(place.priority, Order { shares: Shares::new(left), ..order })
+            }
         };
         Ok(())
     }
@@ -180,10 +143,7 @@ impl Book {
     fn find(&mut self, reference: OrderReference) -> Result<(Place, Order), BookError> {
         let unknown = BookError::UnknownOrder(reference);
         let place = *self.places.get(&reference).ok_or(unknown)?;
-        Ok((
-            place,
-            *self.queue(place).get(&place.priority).ok_or(unknown)?,
-        ))
+        Ok((place, *self.queue(place).get(&place.priority).ok_or(unknown)?))
     }
 
     fn queue(&mut self, place: Place) -> &mut BTreeMap<Priority, Order> {

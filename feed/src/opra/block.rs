@@ -29,10 +29,7 @@ impl<'a> Block<'a> {
         if header.checksum != checksum(datagram) {
             return Err(DecodeError::Invalid("checksum"));
         }
-        let block = Self {
-            header,
-            messages: rest,
-        };
+        let block = Self { header, messages: rest };
         for _ in 0..header.message_count {
             Message::take(&mut rest)?;
         }
@@ -49,10 +46,7 @@ impl<'a> Block<'a> {
     /// When OPRA published the block.
     #[inline]
     pub fn time(&self) -> UnixNanos {
-        UnixNanos::from_parts(
-            self.header.seconds.get(),
-            self.header.nanoseconds.get().into(),
-        )
+        UnixNanos::from_parts(self.header.seconds.get(), self.header.nanoseconds.get().into())
     }
 
     /// Every message, seen before or not.
@@ -65,11 +59,7 @@ impl<'a> Block<'a> {
 
 /// `block` holds at least a header, whose last two bytes are the checksum's own.
 pub(super) fn checksum(block: &[u8]) -> Checksum {
-    let sum = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()))
-    };
+    let sum = |bytes: &[u8]| bytes.iter().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
     let own = &block[size_of::<BlockHeader>() - size_of::<Checksum>()..size_of::<BlockHeader>()];
     Checksum::new(sum(block).wrapping_sub(sum(own)))
 }
@@ -119,10 +109,7 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn quote(&self) -> Option<SeriesQuote<'a>> {
         match self.body {
-            Body::Quote(form, ..) => Some(SeriesQuote {
-                header: self.header,
-                form,
-            }),
+            Body::Quote(form, ..) => Some(SeriesQuote { header: self.header, form }),
             Body::Text(_) | Body::Unread(_) => None,
         }
     }

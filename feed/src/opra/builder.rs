@@ -36,11 +36,7 @@ pub struct BlockBuilder {
 
 impl Default for BlockBuilder {
     fn default() -> Self {
-        Self {
-            buffer: Buffer::new(HEADER_LEN, MAX_BLOCK_LEN),
-            last: 0,
-            count: 0,
-        }
+        Self { buffer: Buffer::new(HEADER_LEN, MAX_BLOCK_LEN), last: 0, count: 0 }
     }
 }
 
@@ -53,17 +49,10 @@ impl BlockBuilder {
         venue: Venue,
         quote: Quote,
     ) -> Result<(), EncodeError> {
-        let (bid, offer) = (
-            quote.bid.unwrap_or_default(),
-            quote.offer.unwrap_or_default(),
-        );
+        let (bid, offer) = (quote.bid.unwrap_or_default(), quote.offer.unwrap_or_default());
         match short_quote(series, bid, offer) {
             Some(body) => self.append(venue, SHORT_QUOTE, body.as_bytes()),
-            None => self.append(
-                venue,
-                LONG_QUOTE,
-                long_quote(series, bid, offer)?.as_bytes(),
-            ),
+            None => self.append(venue, LONG_QUOTE, long_quote(series, bid, offer)?.as_bytes()),
         }
     }
 
@@ -74,9 +63,7 @@ impl BlockBuilder {
         }
         if !self.buffer.len().is_multiple_of(2) {
             let padding = self.buffer.claim(1);
-            padding
-                .expect("the largest block has an even length")
-                .fill(0);
+            padding.expect("the largest block has an even length").fill(0);
         }
         let block = self.buffer.take()?;
         seal(block, advance(self.last, 1), self.count, time);
@@ -166,8 +153,7 @@ fn short_quote(series: SeriesKey, bid: Level, offer: Level) -> Option<ShortQuote
 fn long_quote(series: SeriesKey, bid: Level, offer: Level) -> Result<LongQuote, EncodeError> {
     let size = |level: Level| {
         let size = level.size.0.try_into();
-        size.map(LongSize::new)
-            .map_err(|_| EncodeError::Inexact("size"))
+        size.map(LongSize::new).map_err(|_| EncodeError::Inexact("size"))
     };
     let (strike_denominator, [strike_price, _]) = scale(series.strike(), Price::default())?;
     let (premium_denominator, [bid_price, offer_price]) = scale(bid.price, offer.price)?;

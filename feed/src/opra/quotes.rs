@@ -33,11 +33,9 @@ impl SeriesQuote<'_> {
                 let strike = short_price(it.strike_price.get(), 10);
                 (Alpha([a, b, c, d, b' ']), it.expiration, strike)
             }
-            Form::Long(it) => (
-                it.symbol,
-                it.expiration,
-                long_price(it.strike_price, it.strike_denominator)?,
-            ),
+            Form::Long(it) => {
+                (it.symbol, it.expiration, long_price(it.strike_price, it.strike_denominator)?)
+            }
         };
         let key = SeriesKey::from_wire(root, expiration, strike);
         key.ok_or(DecodeError::Invalid("expiration or strike"))
@@ -63,10 +61,7 @@ impl SeriesQuote<'_> {
                 let level = |price: ShortPrice, size: ShortSize| {
                     Level::new(short_price(price.get(), 100), Size(size.get().into()))
                 };
-                (
-                    level(it.bid_price, it.bid_size),
-                    level(it.offer_price, it.offer_size),
-                )
+                (level(it.bid_price, it.bid_size), level(it.offer_price, it.offer_size))
             }
             Form::Long(it) => {
                 let price = |price| long_price(price, it.premium_denominator);
@@ -76,10 +71,7 @@ impl SeriesQuote<'_> {
                 )
             }
         };
-        Ok(Quote {
-            bid: bid.filter(|_| bid_is_firm),
-            offer: offer.filter(|_| offer_is_firm),
-        })
+        Ok(Quote { bid: bid.filter(|_| bid_is_firm), offer: offer.filter(|_| offer_is_firm) })
     }
 }
 

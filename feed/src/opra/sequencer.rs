@@ -38,9 +38,7 @@ impl Sequencer {
         let (time, count) = (block.time(), block.header().message_count);
         let number = u64::from(block.header().sequence.get());
         let header = block.messages().next().map(|message| message.header());
-        let control = header
-            .filter(|it| it.category == CONTROL)
-            .map(|it| it.message_type);
+        let control = header.filter(|it| it.category == CONTROL).map(|it| it.message_type);
 
         let restarts = matches!(control, Some(START_OF_DAY | RESET_SEQUENCE));
         let stale = if restarts {
@@ -74,9 +72,5 @@ impl Sequencer {
 /// The position nearest to `next` at which the wire would show `number`.
 fn nearest(next: u64, number: u64) -> u64 {
     let ahead = (number + LAP - next % LAP) % LAP;
-    if ahead <= LAP / 2 {
-        next + ahead
-    } else {
-        next + ahead - LAP
-    }
+    if ahead <= LAP / 2 { next + ahead } else { next + ahead - LAP }
 }

@@ -68,11 +68,7 @@ impl SeriesKey {
         let strike_thousandths = strike.to_decimal::<i32>(STRIKE_PLACES)?.cast_unsigned();
         let valid = (b'A'..=b'X').contains(&expiration.expiration_month.0)
             && (1..=31).contains(&expiration.expiration_day);
-        valid.then_some(Self {
-            root,
-            expiration,
-            strike_thousandths,
-        })
+        valid.then_some(Self { root, expiration, strike_thousandths })
     }
 
     /// The class's symbol.
@@ -91,11 +87,7 @@ impl SeriesKey {
 
     /// Put or call.
     pub fn right(&self) -> Right {
-        if self.expiration.expiration_month.0 < FIRST_PUT_MONTH {
-            Right::Call
-        } else {
-            Right::Put
-        }
+        if self.expiration.expiration_month.0 < FIRST_PUT_MONTH { Right::Call } else { Right::Put }
     }
 
     /// The strike price.
@@ -119,11 +111,7 @@ impl Hash for SeriesKey {
 impl fmt::Display for SeriesKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Expiry { year, month, day } = self.expiry();
-        let right = if self.right() == Right::Call {
-            'C'
-        } else {
-            'P'
-        };
+        let right = if self.right() == Right::Call { 'C' } else { 'P' };
         let (root, year, strike) = (self.root, year % 100, self.strike_thousandths);
         write!(f, "{root}{year:02}{month:02}{day:02}{right}{strike:08}")
     }

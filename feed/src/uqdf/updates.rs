@@ -63,14 +63,7 @@ impl Message<'_> {
             Body::CrossSroTradingAction(it) => {
                 let (symbol, reason) = (it.symbol, it.reason);
                 let action = meaning(&ACTIONS, it.action, "trading action")?;
-                (
-                    &it.header,
-                    Event::TradingAction {
-                        symbol,
-                        action,
-                        reason,
-                    },
-                )
+                (&it.header, Event::TradingAction { symbol, action, reason })
             }
             Body::PriceBand(it) => {
                 let (symbol, bands) = (it.symbol, read_bands(it)?);
@@ -81,9 +74,7 @@ impl Message<'_> {
                 (&it.header, Event::RegSho { symbol, state })
             }
             Body::QuoteWipeOut(QuoteWipeOut { header }) => {
-                let venue = (header.originator != SIP)
-                    .then(|| originator(header))
-                    .transpose()?;
+                let venue = (header.originator != SIP).then(|| originator(header)).transpose()?;
                 (header, Event::QuoteWipeOut { venue })
             }
             _ => return Ok(None),
@@ -108,20 +99,10 @@ impl Message<'_> {
             participant_token: Token::default(),
         };
         let body = match update.event {
-            Event::Quote {
-                symbol,
-                venue,
-                quote,
-            } => quote_body(
-                from(Some(venue)),
-                write_quote(symbol, quote, sizes)?,
-                format,
-            ),
-            Event::TradingAction {
-                symbol,
-                action,
-                reason,
-            } => Body::from(CrossSroTradingAction {
+            Event::Quote { symbol, venue, quote } => {
+                quote_body(from(Some(venue)), write_quote(symbol, quote, sizes)?, format)
+            }
+            Event::TradingAction { symbol, action, reason } => Body::from(CrossSroTradingAction {
                 header: from(None),
                 symbol,
                 action: code_of(&ACTIONS, action),
@@ -165,10 +146,7 @@ fn read_price(price: LongPrice) -> Result<Price, DecodeError> {
 }
 
 fn write_price(price: Price) -> Result<LongPrice, EncodeError> {
-    price
-        .to_decimal(6)
-        .map(LongPrice::new)
-        .ok_or(EncodeError::Inexact("price"))
+    price.to_decimal(6).map(LongPrice::new).ok_or(EncodeError::Inexact("price"))
 }
 
 fn read_bands(message: &PriceBand) -> Result<Option<PriceBands>, DecodeError> {
@@ -186,10 +164,7 @@ fn read_bands(message: &PriceBand) -> Result<Option<PriceBands>, DecodeError> {
 
 #[inline]
 fn read_quote(header: &Header, it: &LongRoundLots, sizes: SizeUnit) -> Result<Event, DecodeError> {
-    let eligible = matches!(
-        it.flags.quote_condition.0,
-        b'A' | b'B' | b'H' | b'O' | b'R' | b'Y'
-    );
+    let eligible = matches!(it.flags.quote_condition.0, b'A' | b'B' | b'H' | b'O' | b'R' | b'Y');
     // `A`, `B`, `C`: the bid, the offer or both lie through the price bands and cannot execute.
     let luld = it.flags.luld_bbo_indicator.0;
     let side = |executable: bool, price, size: LongSize| {
@@ -218,10 +193,7 @@ fn write_quote(
         Ok(size) if shares.is_multiple_of(sizes.shares()) => Ok(LongSize::new(size)),
         _ => Err(EncodeError::Inexact("size")),
     };
-    let (bid, offer) = (
-        quote.bid.unwrap_or_default(),
-        quote.offer.unwrap_or_default(),
-    );
+    let (bid, offer) = (quote.bid.unwrap_or_default(), quote.offer.unwrap_or_default());
     Ok(LongRoundLots {
         adf_time: Time::default(),
         symbol,
@@ -254,23 +226,11 @@ fn quote_body(header: Header, long: LongRoundLots, format: QuoteFormat) -> Body 
     let short = shorten(&long).filter(|_| header.originator != FINRA);
     match (format, short) {
         (QuoteFormat::Old, Some(quote)) => ShortQuote { header, quote }.into(),
-        (QuoteFormat::Old, None) => LongQuote {
-            header,
-            quote: long,
+        (QuoteFormat::Old, None) => LongQuote { header, quote: long }.into(),
+        (QuoteFormat::Current, Some(quote)) => {
+            CombinedShortQuote { header, quote, odd_lots }.into()
         }
-        .into(),
-        (QuoteFormat::Current, Some(quote)) => CombinedShortQuote {
-            header,
-            quote,
-            odd_lots,
-        }
-        .into(),
-        (QuoteFormat::Current, None) => CombinedLongQuote {
-            header,
-            quote: long,
-            odd_lots,
-        }
-        .into(),
+        (QuoteFormat::Current, None) => CombinedLongQuote { header, quote: long, odd_lots }.into(),
     }
 }
 

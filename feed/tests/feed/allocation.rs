@@ -10,11 +10,7 @@ use crate::support::{quote, series, venue};
 #[test]
 fn quotes_in_and_market_data_out_allocate_nothing() {
     let (time, index, prices) = (UnixNanos(1), InstrumentIndex(0), quote("100@10 200@10.01"));
-    let event = Event::Quote {
-        symbol: "XYZ".parse().unwrap(),
-        venue: venue('K'),
-        quote: prices,
-    };
+    let event = Event::Quote { symbol: "XYZ".parse().unwrap(), venue: venue('K'), quote: prices };
     let key = series("XYZ", opra::Right::Call, "10");
     let itch = itch::Message::decode(&crate::itch::samples()[0]).unwrap();
 
@@ -34,17 +30,9 @@ fn quotes_in_and_market_data_out_allocate_nothing() {
 
         opra.push(key, venue('C'), prices).unwrap();
         let block = opra::Block::parse(opra.flush(time).unwrap()).unwrap();
-        let option = opra::Sequencer::default()
-            .accept(&block)
-            .next()
-            .unwrap()
-            .quote()
-            .unwrap();
+        let option = opra::Sequencer::default().accept(&block).next().unwrap().quote().unwrap();
         assert_eq!(option.series(), Ok(key));
-        assert_eq!(
-            consolidator.update(index, venue('C'), option.firm_quote().unwrap()),
-            Ok(true)
-        );
+        assert_eq!(consolidator.update(index, venue('C'), option.firm_quote().unwrap()), Ok(true));
         assert_eq!(consolidator.quotes(index).count(), 1);
 
         mold.push(&itch).unwrap();

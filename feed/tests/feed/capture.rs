@@ -26,30 +26,18 @@ pub(crate) fn udp() -> Vec<u8> {
 fn pcap_with(header: PcapHeader, frames: &[Vec<u8>]) -> Vec<u8> {
     let mut writer = PcapWriter::with_header(Vec::new(), header).unwrap();
     for frame in frames {
-        writer
-            .write_packet(&PcapPacket::new(TIME, frame.len() as u32, frame))
-            .unwrap();
+        writer.write_packet(&PcapPacket::new(TIME, frame.len() as u32, frame)).unwrap();
     }
     writer.into_writer()
 }
 
 pub(crate) fn pcap(datalink: DataLink, frames: &[Vec<u8>]) -> Vec<u8> {
-    pcap_with(
-        PcapHeader {
-            datalink,
-            ..Default::default()
-        },
-        frames,
-    )
+    pcap_with(PcapHeader { datalink, ..Default::default() }, frames)
 }
 
 pub(crate) fn pcapng(options: Vec<InterfaceDescriptionOption<'static>>, ticks: u64) -> Vec<u8> {
     let mut writer = PcapNgWriter::new(Vec::new()).unwrap();
-    let interface = InterfaceDescriptionBlock {
-        linktype: DataLink::RAW,
-        snaplen: 0,
-        options,
-    };
+    let interface = InterfaceDescriptionBlock { linktype: DataLink::RAW, snaplen: 0, options };
     writer.write_pcapng_block(interface).unwrap();
     let packet = EnhancedPacketBlock {
         interface_id: 0,
@@ -83,19 +71,12 @@ fn every_link_type_gives_the_same_payload() {
     for (link, header) in [
         (DataLink::RAW, Vec::new()),
         (DataLink::ETHERNET, [&[2; 12], ipv4].concat()),
-        (
-            DataLink::ETHERNET,
-            [&[2; 12], &b"\x88\xa8\0\x01\x81\0\0\x02"[..], ipv4].concat(),
-        ),
+        (DataLink::ETHERNET, [&[2; 12], &b"\x88\xa8\0\x01\x81\0\0\x02"[..], ipv4].concat()),
         (DataLink::LINUX_SLL, [&[0; 14], ipv4].concat()),
         (DataLink::LINUX_SLL2, [ipv4, &[0; 18]].concat()),
     ] {
         let padded = [header, udp(), vec![0; 9]].concat();
-        assert_eq!(
-            read(&pcap(link, &[padded])).unwrap(),
-            expected(),
-            "{link:?}"
-        );
+        assert_eq!(read(&pcap(link, &[padded])).unwrap(), expected(), "{link:?}");
     }
 }
 
@@ -104,22 +85,14 @@ fn every_time_resolution_gives_the_same_time() {
     for ts_resolution in [TsResolution::MicroSecond, TsResolution::NanoSecond] {
         for endianness in [Endianness::Big, Endianness::Little] {
             let datalink = DataLink::RAW;
-            let header = PcapHeader {
-                datalink,
-                ts_resolution,
-                endianness,
-                ..Default::default()
-            };
+            let header = PcapHeader { datalink, ts_resolution, endianness, ..Default::default() };
             assert_eq!(read(&pcap_with(header, &[udp()])).unwrap(), expected());
         }
     }
     for (options, ticks) in [
         (vec![], TIME.as_micros() as u64),
         (vec![IfTsResol(9)], TIME.as_nanos() as u64),
-        (
-            vec![IfTsOffset(TIME.as_secs())],
-            TIME.subsec_micros().into(),
-        ),
+        (vec![IfTsOffset(TIME.as_secs())], TIME.subsec_micros().into()),
     ] {
         assert_eq!(read(&pcapng(options, ticks)).unwrap(), expected());
     }
@@ -137,16 +110,10 @@ fn tcp_data_is_read_and_damaged_frames_are_counted() {
     };
     let mut fragment = udp();
     fragment[6] = 0x20;
-    let file = pcap(
-        DataLink::RAW,
-        &[tcp(b""), udp()[..30].to_vec(), fragment, tcp(b"order")],
-    );
+    let file = pcap(DataLink::RAW, &[tcp(b""), udp()[..30].to_vec(), fragment, tcp(b"order")]);
     let mut reader = Reader::new(&file[..]).unwrap();
     let segment = reader.next().unwrap().unwrap();
-    assert_eq!(
-        (segment.frame, segment.transport),
-        (4, Transport::Tcp { sequence: 77 })
-    );
+    assert_eq!((segment.frame, segment.transport), (4, Transport::Tcp { sequence: 77 }));
     assert_eq!(segment.bytes, b"order");
     assert!(reader.next().is_none());
     assert_eq!(reader.damaged_frames(), 2);
@@ -167,8 +134,5 @@ fn a_bad_file_says_what_is_wrong() {
         );
     }
     let wifi = pcap(DataLink::IEEE802_11, &[udp()]);
-    assert_eq!(
-        error(&wifi),
-        "link type 105 is not Ethernet, Linux cooked or raw IP"
-    );
+    assert_eq!(error(&wifi), "link type 105 is not Ethernet, Linux cooked or raw IP");
 }

@@ -16,34 +16,16 @@ fn naive_best(
     before: Option<Best>,
 ) -> Option<Best> {
     let price = levels.iter().map(|(_, level)| level.price).reduce(better)?;
-    let at_best: Vec<_> = levels
-        .iter()
-        .filter(|(_, level)| level.price == price)
-        .collect();
+    let at_best: Vec<_> = levels.iter().filter(|(_, level)| level.price == price).collect();
     let setter = before.filter(|it| it.price == price).map(|it| it.venue);
-    let (venue, _) = at_best
-        .iter()
-        .find(|it| Some(it.0) == setter)
-        .unwrap_or(&at_best[0]);
+    let (venue, _) = at_best.iter().find(|it| Some(it.0) == setter).unwrap_or(&at_best[0]);
     let size = Size(at_best.iter().map(|(_, level)| level.size.0).sum());
-    Some(Best {
-        price,
-        size,
-        venue: *venue,
-    })
+    Some(Best { price, size, venue: *venue })
 }
 
 #[test]
 fn agrees_with_a_naive_model() {
-    let prices = [
-        "0.0001",
-        "10",
-        "10.01",
-        "249999.9999",
-        "250000",
-        "429496.73",
-        "750000.01",
-    ];
+    let prices = ["0.0001", "10", "10.01", "249999.9999", "250000", "429496.73", "750000.01"];
     let prices = prices.map(price);
     for seed in 0..100 {
         let mut rng = fastrand::Rng::with_seed(seed);
@@ -63,16 +45,11 @@ fn agrees_with_a_naive_model() {
             quotes.retain(|venue, quote| !own.contains(venue) && *quote != Quote::EMPTY);
 
             let before = consolidator.best(index);
-            let changed = consolidator
-                .update(index, venue, Quote { bid, offer })
-                .unwrap();
+            let changed = consolidator.update(index, venue, Quote { bid, offer }).unwrap();
             let after = consolidator.best(index);
 
             let side = |pick: fn(&Quote) -> Option<Level>| {
-                quotes
-                    .iter()
-                    .filter_map(|(&venue, quote)| Some((venue, pick(quote)?)))
-                    .collect()
+                quotes.iter().filter_map(|(&venue, quote)| Some((venue, pick(quote)?))).collect()
             };
             let bid = naive_best(side(|it| it.bid), Price::max, before.bid);
             let offer = naive_best(side(|it| it.offer), Price::min, before.offer);
@@ -94,10 +71,7 @@ fn what_cannot_be_kept_exactly_is_refused_and_changes_nothing() {
         ("1@0.00005 -", Error::Price(price("0.00005"))),
         ("4294967296@1 -", Error::Size(Size(1 << 32))),
     ] {
-        assert_eq!(
-            consolidator.update(FIRST, venue('Z'), quote(prices)),
-            Err(error)
-        );
+        assert_eq!(consolidator.update(FIRST, venue('Z'), quote(prices)), Err(error));
     }
     let unknown = InstrumentIndex(1);
     let refused = consolidator.update(unknown, venue('Z'), kept);
@@ -115,8 +89,5 @@ fn a_million_series_fit_in_426_megabytes() {
     let mut consolidator = Consolidator::new(1_000_000, &[venue('P')]).unwrap();
     assert_eq!(consolidator.memory_bytes(), 426_000_000);
     let last = InstrumentIndex(999_999);
-    assert_eq!(
-        consolidator.update(last, venue('Z'), quote("5@1.05 -")),
-        Ok(true)
-    );
+    assert_eq!(consolidator.update(last, venue('Z'), quote("5@1.05 -")), Ok(true));
 }

@@ -31,10 +31,7 @@ fn fuzz(rounds: u64, samples: &[Vec<u8>], mut parse: impl FnMut(&mut [u8]) -> bo
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| parse(&mut bytes)));
         taken += u64::from(outcome.unwrap_or_else(|_| panic!("seed {seed}")));
     }
-    assert!(
-        taken > rounds / 20 && taken < rounds,
-        "took {taken} of {rounds}"
-    );
+    assert!(taken > rounds / 20 && taken < rounds, "took {taken} of {rounds}");
 }
 
 #[test]
@@ -43,23 +40,16 @@ fn mold_survives() {
     let samples = [(1, "abc"), (9, ""), (u64::MAX - 9, "ab")];
     let samples = samples.map(|(first, letters)| crate::mold::packet("DAY", first, letters));
     fuzz(50_000, &samples, |bytes| {
-        mold::Packet::parse(bytes)
-            .map(|packet| sequencer.accept(&packet).count())
-            .is_ok()
+        mold::Packet::parse(bytes).map(|packet| sequencer.accept(&packet).count()).is_ok()
     });
 }
 
 #[test]
 fn uqdf_survives() {
-    let samples: Vec<_> = crate::uqdf::samples()
-        .into_iter()
-        .map(|(bytes, _)| bytes)
-        .collect();
+    let samples: Vec<_> = crate::uqdf::samples().into_iter().map(|(bytes, _)| bytes).collect();
     fuzz(50_000, &samples, |bytes| {
         let message = uqdf::Message::decode(bytes);
-        message
-            .map(|it| black_box((fields(&it), it.update(SizeUnit::HUNDREDS))))
-            .is_ok()
+        message.map(|it| black_box((fields(&it), it.update(SizeUnit::HUNDREDS)))).is_ok()
     });
 }
 
@@ -67,9 +57,7 @@ fn uqdf_survives() {
 fn itch_survives() {
     let mut book = itch::Book::default();
     fuzz(50_000, &crate::itch::samples(), |bytes| {
-        itch::Message::decode(bytes)
-            .map(|it| black_box((fields(&it), book.apply(&it))))
-            .is_ok()
+        itch::Message::decode(bytes).map(|it| black_box((fields(&it), book.apply(&it)))).is_ok()
     });
 }
 
@@ -97,11 +85,7 @@ fn opra_survives() {
         for message in block.messages().chain(sequencer.accept(&block)) {
             black_box(fields(&message));
             let read = |it: opra::SeriesQuote<'_>| {
-                (
-                    it.series().map(|key| key.to_string()),
-                    it.venue(),
-                    it.firm_quote(),
-                )
+                (it.series().map(|key| key.to_string()), it.venue(), it.firm_quote())
             };
             black_box(message.quote().map(read));
         }
@@ -115,9 +99,7 @@ fn mach_and_tom_survive() {
         mach::packets(bytes).map(Iterator::count).is_ok()
     });
     fuzz(20_000, &crate::tom::samples(), |bytes| {
-        tom::Message::decode(bytes)
-            .map(|it| black_box(fields(&it)))
-            .is_ok()
+        tom::Message::decode(bytes).map(|it| black_box(fields(&it))).is_ok()
     });
 }
 
@@ -126,15 +108,10 @@ fn captures_survive() {
     use crate::capture::{pcap, pcapng, udp};
 
     let samples = [
-        pcap(
-            DataLink::ETHERNET,
-            &[[&[2; 12], &b"\x81\0\0\x02\x08\0"[..], &udp()].concat()],
-        ),
+        pcap(DataLink::ETHERNET, &[[&[2; 12], &b"\x81\0\0\x02\x08\0"[..], &udp()].concat()]),
         pcapng(vec![IfTsResol(9), IfTsOffset(1), IfName("a".into())], 1),
     ];
     fuzz(4_000, &samples, |bytes| {
-        Reader::new(&*bytes)
-            .and_then(Iterator::collect::<Result<Vec<_>, _>>)
-            .is_ok()
+        Reader::new(&*bytes).and_then(Iterator::collect::<Result<Vec<_>, _>>).is_ok()
     });
 }

@@ -12,23 +12,15 @@ pub(crate) fn samples() -> Vec<Vec<u8>> {
     let lengths = "S12 R39 H25 Y20 L26 V35 W12 K28 J35 h21 A36 F40 E31 C36 X23 D19 U35 P44 Q40 \
                    B19 I50 N20 O48";
     let shapes = lengths.split(' ').map(|shape| shape.split_at(1));
-    shapes
-        .map(|(kind, len)| noise(kind.as_bytes(), len.parse().unwrap(), rng))
-        .collect()
+    shapes.map(|(kind, len)| noise(kind.as_bytes(), len.parse().unwrap(), rng)).collect()
 }
 
 #[test]
 fn every_message_round_trips_at_its_length_and_no_other() {
     for bytes in samples() {
         assert_eq!(encoded(&Message::decode(&bytes).unwrap()), bytes);
-        assert_eq!(
-            Message::decode(&bytes[..bytes.len() - 1]),
-            Err(DecodeError::Truncated)
-        );
-        assert_eq!(
-            Message::decode(&[bytes, vec![0]].concat()),
-            Err(DecodeError::TrailingBytes)
-        );
+        assert_eq!(Message::decode(&bytes[..bytes.len() - 1]), Err(DecodeError::Truncated));
+        assert_eq!(Message::decode(&[bytes, vec![0]].concat()), Err(DecodeError::TrailingBytes));
     }
     assert_eq!(Message::decode(b"?"), Err(DecodeError::UnknownType));
 }
@@ -53,60 +45,24 @@ fn add(reference: u64, side: Code, shares: u32, price: u32) -> AddOrder {
 }
 
 fn execute(reference: u64, shares: u32) -> OrderExecuted {
-    let AddOrder {
-        header,
-        reference,
-        shares,
-        ..
-    } = add(reference, BUY, shares, 0);
-    OrderExecuted {
-        header,
-        reference,
-        shares,
-        match_number: MatchNumber::new(77),
-    }
+    let AddOrder { header, reference, shares, .. } = add(reference, BUY, shares, 0);
+    OrderExecuted { header, reference, shares, match_number: MatchNumber::new(77) }
 }
 
 fn cancel(reference: u64, shares: u32) -> Message {
-    let OrderExecuted {
-        header,
-        reference,
-        shares,
-        ..
-    } = execute(reference, shares);
-    OrderCancel {
-        header,
-        reference,
-        shares,
-    }
-    .into()
+    let OrderExecuted { header, reference, shares, .. } = execute(reference, shares);
+    OrderCancel { header, reference, shares }.into()
 }
 
 fn delete(reference: u64) -> Message {
-    OrderDelete {
-        header: header(),
-        reference: OrderReference::new(reference),
-    }
-    .into()
+    OrderDelete { header: header(), reference: OrderReference::new(reference) }.into()
 }
 
 fn replace(original: u64, new: u64, shares: u32, price: u32) -> Message {
-    let AddOrder {
-        header,
-        reference: new_reference,
-        shares,
-        price,
-        ..
-    } = add(new, BUY, shares, price);
+    let AddOrder { header, reference: new_reference, shares, price, .. } =
+        add(new, BUY, shares, price);
     let original_reference = OrderReference::new(original);
-    OrderReplace {
-        header,
-        original_reference,
-        new_reference,
-        shares,
-        price,
-    }
-    .into()
+    OrderReplace { header, original_reference, new_reference, shares, price }.into()
 }
 
 fn session() -> Vec<Message> {
@@ -114,11 +70,8 @@ fn session() -> Vec<Message> {
     vec![
         add(9, BUY, 100, 1000).into(),
         add(8, BUY, 200, 1000).into(),
-        AddAttributedOrder {
-            order: add(7, BUY, 300, 1000),
-            attribution: "ALFA".parse().unwrap(),
-        }
-        .into(),
+        AddAttributedOrder { order: add(7, BUY, 300, 1000), attribution: "ALFA".parse().unwrap() }
+            .into(),
         add(6, BUY, 400, 1001).into(),
         add(5, SELL, 500, 1003).into(),
         add(4, SELL, 600, 1002).into(),
@@ -127,24 +80,15 @@ fn session() -> Vec<Message> {
         replace(9, 10, 90, 1000),
         cancel(8, 20),
         execute(2, 50).into(),
-        OrderExecutedWithPrice {
-            execution: execute(4, 60),
-            printable,
-            price,
-        }
-        .into(),
+        OrderExecutedWithPrice { execution: execute(4, 60), printable, price }.into(),
         delete(3),
     ]
 }
 
 fn listing(book: &Book) -> [String; 2] {
     let show = |it: Order| format!("{}:{}@{}", it.reference, it.shares, it.price.get());
-    [Side::Bid, Side::Offer].map(|side| {
-        book.orders(stock(), side)
-            .map(show)
-            .collect::<Vec<_>>()
-            .join(" ")
-    })
+    [Side::Bid, Side::Offer]
+        .map(|side| book.orders(stock(), side).map(show).collect::<Vec<_>>().join(" "))
 }
 
 #[test]
@@ -153,10 +97,7 @@ fn the_book_keeps_price_then_arrival_order_and_refuses_contradictions() {
     for message in session() {
         book.apply(&message).unwrap();
     }
-    let expected = [
-        "6:400@1001 8:180@1000 7:300@1000 10:90@1000",
-        "4:540@1002 5:500@1003",
-    ];
+    let expected = ["6:400@1001 8:180@1000 7:300@1000 10:90@1000", "4:540@1002 5:500@1003"];
     assert_eq!(listing(&book), expected);
     assert!(book.stocks().eq([stock()]));
 
@@ -165,24 +106,12 @@ fn the_book_keeps_price_then_arrival_order_and_refuses_contradictions() {
         (cancel(2, 1), "order 2 is not on the book"),
         (delete(9), "order 9 is not on the book"),
         (replace(3, 11, 1, 1), "order 3 is not on the book"),
-        (
-            execute(8, 181).into(),
-            "order 8 has 180 shares, so 181 cannot be taken off",
-        ),
-        (
-            cancel(6, 401),
-            "order 6 has 400 shares, so 401 cannot be taken off",
-        ),
-        (
-            add(3, BUY, 1, 1).into(),
-            "order reference 3 was used before",
-        ),
+        (execute(8, 181).into(), "order 8 has 180 shares, so 181 cannot be taken off"),
+        (cancel(6, 401), "order 6 has 400 shares, so 401 cannot be taken off"),
+        (add(3, BUY, 1, 1).into(), "order reference 3 was used before"),
         (replace(6, 7, 1, 1), "order reference 7 was used before"),
         (add(11, BUY, 0, 1).into(), "order 11 has no shares"),
-        (
-            add(11, Code(7), 1, 1).into(),
-            r"order 11 has the unknown side '\x07'",
-        ),
+        (add(11, Code(7), 1, 1).into(), r"order 11 has the unknown side '\x07'"),
     ] {
         assert_eq!(book.apply(&message).unwrap_err().to_string(), error);
         assert_eq!(listing(&book), expected);
@@ -224,41 +153,21 @@ fn itchy_reads_what_we_encode() {
 
     let framed = |bytes: Vec<u8>| [vec![0, bytes.len() as u8], bytes].concat();
     let file: Vec<u8> = messages.iter().map(encoded).flat_map(framed).collect();
-    let read: Vec<_> = itchy::MessageStream::from_reader(&file[..])
-        .map(Result::unwrap)
-        .collect();
+    let read: Vec<_> = itchy::MessageStream::from_reader(&file[..]).map(Result::unwrap).collect();
     assert_eq!(read.len(), messages.len());
     for (theirs, ours) in read.iter().zip(&messages) {
         assert_eq!(theirs.tag, encoded(ours)[0]);
-        assert_eq!(
-            (theirs.stock_locate, theirs.timestamp),
-            (513, 57_600_000_000_001)
-        );
+        assert_eq!((theirs.stock_locate, theirs.timestamp), (513, 57_600_000_000_001));
         // One-digit values are codes, which `itchy` turns into names.
         let values = fields(ours).into_iter().skip(3).map(|(_, value)| value);
         let values: Vec<_> = values.map(|value| value.replace('.', "")).collect();
-        let long = |text: &str| {
-            numbers(text)
-                .into_iter()
-                .filter(|&it| it > 9)
-                .collect::<Vec<_>>()
-        };
-        assert_eq!(
-            long(&format!("{:?}", theirs.body)),
-            long(&values.join(" ")),
-            "{ours:?}"
-        );
+        let long = |text: &str| numbers(text).into_iter().filter(|&it| it > 9).collect::<Vec<_>>();
+        assert_eq!(long(&format!("{:?}", theirs.body)), long(&values.join(" ")), "{ours:?}");
     }
     let itchy::Body::AddOrder(order) = &read[2].body else {
         panic!("not an add");
     };
-    assert_eq!(
-        (order.reference, order.shares, order.price.raw()),
-        (7, 300, 1000)
-    );
-    assert_eq!(
-        (order.side, order.stock.as_str()),
-        (itchy::Side::Buy, "XYZ     ")
-    );
+    assert_eq!((order.reference, order.shares, order.price.raw()), (7, 300, 1000));
+    assert_eq!((order.side, order.stock.as_str()), (itchy::Side::Buy, "XYZ     "));
     assert_eq!(order.mpid.as_deref(), Some("ALFA"));
 }

@@ -38,10 +38,7 @@ fn the_builder_numbers_messages_and_refuses_what_does_not_fit() {
     builder.push(&b""[..]).unwrap();
     assert_eq!(builder.next_sequence(), Sequence::new(9));
     assert_eq!(&builder.heartbeat(), b"DAY       \0\0\0\0\0\0\0\x07\0\0");
-    assert_eq!(
-        builder.flush().unwrap(),
-        b"DAY       \0\0\0\0\0\0\0\x07\0\x02\0\x03abc\0\0"
-    );
+    assert_eq!(builder.flush().unwrap(), b"DAY       \0\0\0\0\0\0\0\x07\0\x02\0\x03abc\0\0");
 
     let end = builder.end_of_session();
     assert_eq!(&end, b"DAY       \0\0\0\0\0\0\0\x09\xff\xff");
@@ -57,51 +54,29 @@ fn a_malformed_packet_is_refused_whole() {
     for len in 0..good.len() {
         assert_eq!(refusal(&good[..len]), DecodeError::Truncated);
     }
-    assert_eq!(
-        refusal(&[&good[..], &[0]].concat()),
-        DecodeError::TrailingBytes
-    );
-    assert_eq!(
-        refusal(&packet("DAY", u64::MAX, "a")),
-        DecodeError::Invalid("sequence number")
-    );
+    assert_eq!(refusal(&[&good[..], &[0]].concat()), DecodeError::TrailingBytes);
+    assert_eq!(refusal(&packet("DAY", u64::MAX, "a")), DecodeError::Invalid("sequence number"));
 }
 
 #[test]
 fn duplicates_and_overlaps_are_dropped() {
     let (passed, counts) = sequence(&[("A", 50, "ab"), ("A", 50, "ab"), ("A", 51, "bcd")]);
     assert_eq!(passed, "abcd");
-    assert_eq!(
-        counts,
-        SequenceCounts {
-            passed: 4,
-            duplicates: 3,
-            ..Default::default()
-        }
-    );
+    assert_eq!(counts, SequenceCounts { passed: 4, duplicates: 3, ..Default::default() });
 }
 
 #[test]
 fn data_and_heartbeats_both_reveal_gaps() {
-    let (passed, counts) = sequence(&[
-        ("A", 1, "a"),
-        ("A", 4, "d"),
-        ("A", 2, "b"),
-        ("A", 6, ""),
-        ("A", 6, "f"),
-    ]);
+    let (passed, counts) =
+        sequence(&[("A", 1, "a"), ("A", 4, "d"), ("A", 2, "b"), ("A", 6, ""), ("A", 6, "f")]);
     assert_eq!(passed, "adf");
     assert_eq!((counts.gaps, counts.missed, counts.duplicates), (2, 3, 1));
 }
 
 #[test]
 fn a_new_session_is_followed_and_a_straggler_repeats_nothing() {
-    let (passed, counts) = sequence(&[
-        ("A", 8, "ab"),
-        ("B", 2, "x"),
-        ("A", 8, "ab"),
-        ("B", 2, "xy"),
-    ]);
+    let (passed, counts) =
+        sequence(&[("A", 8, "ab"), ("B", 2, "x"), ("A", 8, "ab"), ("B", 2, "xy")]);
     assert_eq!(passed, "abxy");
     assert_eq!((counts.restarts, counts.missed), (3, 1));
 }

@@ -20,12 +20,7 @@ pub(crate) fn reseal(block: &mut [u8]) {
 }
 
 pub(crate) fn block(messages: &[Vec<u8>]) -> Vec<u8> {
-    let header = [
-        &b"\x06\0\0O \0\0\0\0\x01"[..],
-        &[messages.len() as u8],
-        &[0; 10],
-    ]
-    .concat();
+    let header = [&b"\x06\0\0O \0\0\0\0\x01"[..], &[messages.len() as u8], &[0; 10]].concat();
     let mut block = [header, messages.concat()].concat();
     block.resize(block.len().next_multiple_of(2), 0);
     reseal(&mut block);
@@ -36,54 +31,30 @@ pub(crate) fn block(messages: &[Vec<u8>]) -> Vec<u8> {
 pub(crate) fn long_quote(kind: u8, indicator: u8, denominator: u8) -> Vec<u8> {
     let numbers = [100, 3, 200, 4].map(i32::to_be_bytes).concat();
     let series = b"XYZ  \0X\x11\x1bA\0\0\0\x7d";
-    [
-        &[b'C', b'k', kind, indicator][..],
-        &[0; 8],
-        series,
-        &[denominator],
-        &numbers,
-    ]
-    .concat()
+    [&[b'C', b'k', kind, indicator][..], &[0; 8], series, &[denominator], &numbers].concat()
 }
 
 fn read(message: Vec<u8>) -> Result<Quote, DecodeError> {
     let bytes = block(&[message]);
-    let option = Block::parse(&bytes)?
-        .messages()
-        .next()
-        .unwrap()
-        .quote()
-        .unwrap();
-    assert_eq!(
-        (option.series()?, option.venue()?),
-        (series("XYZ", Put, "12.5"), venue('C'))
-    );
+    let option = Block::parse(&bytes)?.messages().next().unwrap().quote().unwrap();
+    assert_eq!((option.series()?, option.venue()?), (series("XYZ", Put, "12.5"), venue('C')));
     option.firm_quote()
 }
 
 #[test]
 fn every_denominator_is_exact() {
-    let bids = [
-        "100", "10", "1", "0.1", "0.01", "0.001", "0.0001", "0.00001", "0.000001",
-    ];
+    let bids = ["100", "10", "1", "0.1", "0.01", "0.001", "0.0001", "0.00001", "0.000001"];
     for (&code, bid) in b"IABCDEFGH".iter().zip(bids) {
         let expected = quote(&format!("3@{bid} 4@{}", bid.replace('1', "2")));
         assert_eq!(read(long_quote(b' ', b'A', code)), Ok(expected));
     }
-    assert_eq!(
-        read(long_quote(b' ', b'A', b'J')),
-        Err(DecodeError::Invalid("denominator code"))
-    );
+    assert_eq!(read(long_quote(b' ', b'A', b'J')), Err(DecodeError::Invalid("denominator code")));
 }
 
 #[test]
 fn a_side_that_is_not_firm_is_empty() {
-    for (kinds, prices) in [
-        (" ABCO", "3@1 4@2"),
-        ("X", "3@1 -"),
-        ("Y", "- 4@2"),
-        ("FIRT?", "- -"),
-    ] {
+    for (kinds, prices) in [(" ABCO", "3@1 4@2"), ("X", "3@1 -"), ("Y", "- 4@2"), ("FIRT?", "- -")]
+    {
         for kind in kinds.bytes() {
             assert_eq!(read(long_quote(kind, b'A', b'B')), Ok(quote(prices)));
         }
@@ -112,14 +83,7 @@ fn odd_values_are_refused_or_left_out() {
 #[test]
 fn appendages_and_other_categories_are_stepped_over() {
     let mut messages = vec![[&b"OC  "[..], &[0; 8], b"\0\x03abc"].concat()];
-    for (kind, len) in [
-        ("a ", 43),
-        ("d ", 30),
-        ("f ", 72),
-        ("RA", 155),
-        ("Y ", 27),
-        ("YI", 27),
-    ] {
+    for (kind, len) in [("a ", 43), ("d ", 30), ("f ", 72), ("RA", 155), ("Y ", 27), ("YI", 27)] {
         messages.push([b"O", kind.as_bytes(), &vec![0xFF; len - 3]].concat());
     }
     let mut last_fields = Vec::new();
@@ -134,15 +98,8 @@ fn appendages_and_other_categories_are_stepped_over() {
         last_fields.push(last);
     }
     let bytes = block(&messages);
-    let quotes = Block::parse(&bytes)
-        .unwrap()
-        .messages()
-        .filter(|it| it.quote().is_some());
-    assert!(
-        quotes
-            .map(|it| fields(&it).pop().unwrap().0)
-            .eq(last_fields)
-    );
+    let quotes = Block::parse(&bytes).unwrap().messages().filter(|it| it.quote().is_some());
+    assert!(quotes.map(|it| fields(&it).pop().unwrap().0).eq(last_fields));
 }
 
 #[test]
@@ -161,11 +118,7 @@ fn quotes_round_trip_in_the_shortest_form() {
     let mut builder = BlockBuilder::default();
     let time = UnixNanos(1_800_000_000_123_456_789);
     for (key, prices, form) in [
-        (
-            series("ABCD", Call, "6553.5"),
-            "65535@0.01 1@655.35",
-            "ShortQuote",
-        ),
+        (series("ABCD", Call, "6553.5"), "65535@0.01 1@655.35", "ShortQuote"),
         (series("A", Put, "5"), "- -", "ShortQuote"),
         (series("ABCDE", Call, "5"), "1@1 -", "LongQuote"),
         (series("A", Put, "5.125"), "1@1 -", "LongQuote"),
@@ -180,43 +133,24 @@ fn quotes_round_trip_in_the_shortest_form() {
         let option = message.quote().unwrap();
         assert_eq!(option.firm_quote(), Ok(quote(prices)));
         assert!(HashSet::from([key]).contains(&option.series().unwrap()));
-        assert_eq!(
-            SeriesKey::new(key.root(), key.expiry(), key.right(), key.strike()),
-            Some(key)
-        );
+        assert_eq!(SeriesKey::new(key.root(), key.expiry(), key.right(), key.strike()), Some(key));
     }
 
     let mut push = |prices| builder.push(series("A", Put, "5"), venue('B'), quote(prices));
-    assert_eq!(
-        push("1@0.00000001 1@22"),
-        Err(EncodeError::Inexact("price"))
-    );
+    assert_eq!(push("1@0.00000001 1@22"), Err(EncodeError::Inexact("price")));
     assert_eq!((0..33).try_for_each(|_| push("- -")), Ok(()));
     assert_eq!(push("- -"), Err(EncodeError::Full));
-    assert_eq!(
-        Block::parse(builder.flush(time).unwrap())
-            .unwrap()
-            .messages()
-            .count(),
-        33
-    );
+    assert_eq!(Block::parse(builder.flush(time).unwrap()).unwrap().messages().count(), 33);
     assert_eq!(builder.flush(time), None);
 }
 
 #[test]
 fn a_series_out_of_range_has_no_key() {
-    for (year, month, day) in [
-        (1999, 1, 1),
-        (2256, 1, 1),
-        (2027, 0, 1),
-        (2027, 13, 1),
-        (2027, 1, 0),
-    ] {
+    for (year, month, day) in
+        [(1999, 1, 1), (2256, 1, 1), (2027, 0, 1), (2027, 13, 1), (2027, 1, 0)]
+    {
         let expiry = Expiry { year, month, day };
-        assert_eq!(
-            SeriesKey::new("A".parse().unwrap(), expiry, Call, price("5")),
-            None
-        );
+        assert_eq!(SeriesKey::new("A".parse().unwrap(), expiry, Call, price("5")), None);
     }
 }
 
@@ -230,9 +164,7 @@ struct Line {
 impl Line {
     fn quotes(&mut self, count: usize) -> Vec<u8> {
         for _ in 0..count {
-            self.builder
-                .push(series("A", Put, "5"), venue('B'), Quote::EMPTY)
-                .unwrap();
+            self.builder.push(series("A", Put, "5"), venue('B'), Quote::EMPTY).unwrap();
         }
         self.clock += 1;
         self.builder.flush(UnixNanos(self.clock)).unwrap().to_vec()
@@ -240,9 +172,7 @@ impl Line {
 
     fn control(&mut self, control: Control) -> Vec<u8> {
         self.clock += 1;
-        self.builder
-            .control(control, UnixNanos(self.clock))
-            .to_vec()
+        self.builder.control(control, UnixNanos(self.clock)).to_vec()
     }
 
     fn passed<const N: usize>(&mut self, blocks: [&[u8]; N]) -> [usize; N] {
@@ -256,27 +186,10 @@ fn the_sequencer_drops_duplicates_and_counts_gaps() {
     let (start, first) = (line.control(Control::StartOfDay), line.quotes(2));
     let (idle, _lost) = (line.control(Control::LineIntegrity), line.quotes(3));
     let (idle_again, last) = (line.control(Control::LineIntegrity), line.quotes(1));
-    let passed = line.passed([
-        &start,
-        &start,
-        &first,
-        &start,
-        &first,
-        &idle,
-        &idle_again,
-        &last,
-    ]);
+    let passed = line.passed([&start, &start, &first, &start, &first, &idle, &idle_again, &last]);
     assert_eq!(passed, [1, 0, 2, 0, 0, 0, 0, 1]);
     let counts = line.sequencer.counts();
-    assert_eq!(
-        (
-            counts.duplicates,
-            counts.gaps,
-            counts.missed,
-            counts.restarts
-        ),
-        (4, 1, 3, 0)
-    );
+    assert_eq!((counts.duplicates, counts.gaps, counts.missed, counts.restarts), (4, 1, 3, 0));
 }
 
 #[test]

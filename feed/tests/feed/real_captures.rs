@@ -83,10 +83,7 @@ fn expected_fields(text: &str) -> Vec<(String, String)> {
     leaves.retain(|leaf| !leaf.starts_with("[Message Index") && !leaf.starts_with("Block Pad"));
     let split = |leaf: &str| {
         let (label, value) = leaf.split_once(':').unwrap();
-        (
-            label.to_lowercase().replace(' ', "_"),
-            value.trim().to_owned(),
-        )
+        (label.to_lowercase().replace(' ', "_"), value.trim().to_owned())
     };
     leaves.into_iter().map(split).collect()
 }
@@ -106,9 +103,7 @@ fn plain_value(label: &str, text: &str) -> String {
         let seconds = ((parts[0] - 5) * 60 + parts[1]) * 60 + parts[2];
         return (seconds * 1_000_000_000 + parts[3]).to_string();
     }
-    let code = text
-        .strip_suffix(')')
-        .and_then(|text| text.rsplit_once('('));
+    let code = text.strip_suffix(')').and_then(|text| text.rsplit_once('('));
     match code.map_or(text, |(_, code)| code) {
         "<whitespace>" => String::new(),
         // The session of a re-wrapped capture.
@@ -142,10 +137,7 @@ fn compare(folder: PathBuf, decode: fn(&[u8], &mut Decoded)) -> usize {
         }
         let expected = expected_fields(&fs::read_to_string(&path).unwrap());
         for ((name, value), (label, text)) in ours.iter().zip(&expected) {
-            assert!(
-                same_name(name, label),
-                "{path}: {name} stands where {label} should"
-            );
+            assert!(same_name(name, label), "{path}: {name} stands where {label} should");
             let (value, text) = (without_trailing_zeros(value), plain_value(label, text));
             assert_eq!(value, text, "{path}: {label}");
         }
@@ -175,10 +167,7 @@ fn uqdf_decodes_to_the_stored_values() {
             assert_eq!(again, bytes);
             out.push(("length", again.len().to_string()));
             out.push(("version", again[0].to_string()));
-            out.extend([
-                ("category", letter(again[1])),
-                ("message_type", letter(again[2])),
-            ]);
+            out.extend([("category", letter(again[1])), ("message_type", letter(again[2]))]);
             out.extend(fields(&message));
         }
     });
@@ -239,20 +228,9 @@ fn real_quotes_reach_the_plain_view() {
     let datagram = |name: &str| payloads(captures.join(name)).remove(0).bytes;
 
     let bytes = datagram("uqdf/QuoteLongFormMessage.pcap");
-    let message = mold::Packet::parse(&bytes)
-        .unwrap()
-        .messages()
-        .next()
-        .unwrap();
-    let update = uqdf::Message::decode(message)
-        .unwrap()
-        .update(SizeUnit::HUNDREDS);
-    let Event::Quote {
-        venue: from,
-        quote: equity,
-        ..
-    } = update.unwrap().unwrap().event
-    else {
+    let message = mold::Packet::parse(&bytes).unwrap().messages().next().unwrap();
+    let update = uqdf::Message::decode(message).unwrap().update(SizeUnit::HUNDREDS);
+    let Event::Quote { venue: from, quote: equity, .. } = update.unwrap().unwrap().event else {
         panic!("not a quote");
     };
     assert_eq!((from, equity), (venue('K'), quote("300@767.25 200@767.31")));
@@ -262,38 +240,24 @@ fn real_quotes_reach_the_plain_view() {
         ("Short", "AMZN231229C00133000", "43@14.10 2@14.65"),
     ] {
         let bytes = datagram(&format!("opra/{form}EquityAndIndexQuoteMessage.pcap"));
-        let message = opra::Block::parse(&bytes)
-            .unwrap()
-            .messages()
-            .next()
-            .unwrap();
+        let message = opra::Block::parse(&bytes).unwrap().messages().next().unwrap();
         let option = message.quote().unwrap();
         assert_eq!(option.series().unwrap().to_string(), series);
         assert_eq!(option.firm_quote(), Ok(quote(prices)));
     }
 
     let bytes = datagram("opra/AdministrativeMessage.pcap");
-    let message = opra::Block::parse(&bytes)
-        .unwrap()
-        .messages()
-        .next()
-        .unwrap();
+    let message = opra::Block::parse(&bytes).unwrap().messages().next().unwrap();
     assert_eq!(fields(&message).pop().unwrap().1.len(), 83);
 }
 
 #[test]
 fn real_tcp_segments_are_read() {
     let Some(captures) = captures() else { return };
-    let paths = fs::read_dir(captures.join("ouch50"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(captures.join("ouch50")).unwrap().map(|entry| entry.unwrap().path());
     let pcaps = paths.filter(|path| path.extension().unwrap() == "pcap");
     let segments: Vec<_> = pcaps.flat_map(payloads).collect();
-    assert!(
-        segments
-            .iter()
-            .all(|it| matches!(it.transport, Transport::Tcp { .. }))
-    );
+    assert!(segments.iter().all(|it| matches!(it.transport, Transport::Tcp { .. })));
     let mut lengths: Vec<_> = segments.iter().map(|it| it.bytes.len()).collect();
     lengths.sort();
     assert_eq!(lengths, [3, 3, 12, 21, 56, 76]);

@@ -14,16 +14,10 @@ pub(crate) fn price(dollars: &str) -> Price {
 pub(crate) fn quote(text: &str) -> Quote {
     let level = |text: &str| {
         let (size, dollars) = text.split_once('@')?;
-        Some(Level {
-            price: price(dollars),
-            size: Size(size.parse().unwrap()),
-        })
+        Some(Level { price: price(dollars), size: Size(size.parse().unwrap()) })
     };
     let (bid, offer) = text.split_once(' ').unwrap();
-    Quote {
-        bid: level(bid),
-        offer: level(offer),
-    }
+    Quote { bid: level(bid), offer: level(offer) }
 }
 
 pub(crate) fn venue(letter: char) -> Venue {
@@ -31,11 +25,7 @@ pub(crate) fn venue(letter: char) -> Venue {
 }
 
 pub(crate) fn series(root: &str, right: Right, strike: &str) -> SeriesKey {
-    let expiry = Expiry {
-        year: 2027,
-        month: 12,
-        day: 17,
-    };
+    let expiry = Expiry { year: 2027, month: 12, day: 17 };
     SeriesKey::new(root.parse().unwrap(), expiry, right, price(strike)).unwrap()
 }
 

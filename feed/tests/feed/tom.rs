@@ -11,13 +11,8 @@ use crate::support::{encoded, noise};
 pub(crate) fn samples() -> Vec<Vec<u8>> {
     let rng = &mut fastrand::Rng::with_seed(3);
     let types = b"1PSBhOiWjAkdDTXH".chunks(1);
-    let lengths = [
-        5, 73, 18, 16, 16, 16, 16, 22, 22, 22, 22, 23, 35, 28, 23, 26,
-    ];
-    types
-        .zip(lengths)
-        .map(|(kind, len)| noise(kind, len, rng))
-        .collect()
+    let lengths = [5, 73, 18, 16, 16, 16, 16, 22, 22, 22, 22, 23, 35, 28, 23, 26];
+    types.zip(lengths).map(|(kind, len)| noise(kind, len, rng)).collect()
 }
 
 pub(crate) fn datagram() -> Vec<u8> {
@@ -37,10 +32,7 @@ fn every_message_round_trips_through_mach() {
 
     let cut = mach::packets(&datagram[..datagram.len() - 1]);
     assert_eq!(cut.err(), Some(DecodeError::Truncated));
-    assert_eq!(
-        mach::packets(&[0; 12]).err(),
-        Some(DecodeError::Invalid("packet length"))
-    );
+    assert_eq!(mach::packets(&[0; 12]).err(), Some(DecodeError::Invalid("packet length")));
     assert_eq!(Message::decode(b"1abcde"), Err(DecodeError::TrailingBytes));
 }
 
@@ -53,27 +45,15 @@ fn heartbeats_repeat_the_last_number_flushed() {
     assert_eq!(builder.push(&time), Err(EncodeError::Full));
     assert_eq!(builder.next_sequence(), Sequence::new(6));
     assert_eq!(&builder.heartbeat(), b"\x04\0\0\0\0\0\0\0\x0c\0\x00\x01");
-    assert_eq!(
-        builder.flush().unwrap(),
-        b"\x05\0\0\0\0\0\0\0\x11\0\x03\x011\x02\x01\0\0"
-    );
+    assert_eq!(builder.flush().unwrap(), b"\x05\0\0\0\0\0\0\0\x11\0\x03\x011\x02\x01\0\0");
     assert_eq!(builder.flush(), None);
-    assert_eq!(
-        &builder.start_of_session(),
-        b"\0\0\0\0\0\0\0\0\x0c\0\x01\x01"
-    );
-    assert_eq!(
-        &builder.end_of_session(),
-        b"\x05\0\0\0\0\0\0\0\x0c\0\x02\x01"
-    );
+    assert_eq!(&builder.start_of_session(), b"\0\0\0\0\0\0\0\0\x0c\0\x01\x01");
+    assert_eq!(&builder.end_of_session(), b"\x05\0\0\0\0\0\0\0\x0c\0\x02\x01");
 }
 
 #[test]
 fn a_quote_is_compact_only_if_nothing_is_lost() {
-    let header = Header {
-        nanoseconds: Nanoseconds::new(1),
-        product_id: ProductId::new(2),
-    };
+    let header = Header { nanoseconds: Nanoseconds::new(1), product_id: ProductId::new(2) };
     let top = |price, size| WideTop {
         price: Price::new(price),
         size: Contracts::new(size),

@@ -25,11 +25,8 @@ impl MemoryLink {
     pub fn pair() -> (Self, Self) {
         let (to_second, from_first) = RingBuffer::new(RING_FRAMES);
         let (to_first, from_second) = RingBuffer::new(RING_FRAMES);
-        let end = |number, incoming, outgoing| Self {
-            mac: [2, 0, 0, 0, 0, number],
-            incoming,
-            outgoing,
-        };
+        let end =
+            |number, incoming, outgoing| Self { mac: [2, 0, 0, 0, 0, number], incoming, outgoing };
         (end(1, from_second, to_second), end(2, from_first, to_first))
     }
 }
@@ -48,10 +45,7 @@ impl Link for MemoryLink {
             let Ok(slot) = self.incoming.pop() else {
                 return count;
             };
-            let frame = Frame {
-                bytes: &slot.bytes[..slot.length],
-                checksums_verified: false,
-            };
+            let frame = Frame { bytes: &slot.bytes[..slot.length], checksums_verified: false };
             on_frame(&mut Replier::new(self), frame);
         }
         BURST_FRAMES

@@ -12,10 +12,7 @@ pub(crate) struct Slots {
 
 impl Slots {
     pub(crate) fn new(count: usize) -> Self {
-        Self {
-            generations: vec![1; count],
-            free: (0..count).rev().collect(),
-        }
+        Self { generations: vec![1; count], free: (0..count).rev().collect() }
     }
 
     pub(crate) fn take(&mut self) -> Option<ConnectionId> {
@@ -51,10 +48,7 @@ pub(crate) struct WorkList {
 
 impl WorkList {
     pub(crate) fn new(count: usize) -> Self {
-        Self {
-            queue: touched(count, 1).into(),
-            queued: vec![false; count],
-        }
+        Self { queue: touched(count, 1).into(), queued: vec![false; count] }
     }
 
     /// Makes room for one more index, and returns it.

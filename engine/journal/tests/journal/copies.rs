@@ -11,14 +11,7 @@ use crate::support::{Scratch, append, read_on, recover, wait_until};
 
 fn copy(scratch: &Scratch, flags: &str) -> PathBuf {
     let to = scratch.dir.with_file_name(format!("copy{flags}"));
-    assert!(
-        Command::new("cp")
-            .arg(flags)
-            .args([&scratch.dir, &to])
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(Command::new("cp").arg(flags).args([&scratch.dir, &to]).status().unwrap().success());
     to
 }
 
@@ -34,11 +27,7 @@ fn a_copy_of_a_live_directory_leaves_the_ring_alone() {
     assert_eq!(read_on(&mut Reader::open(&copy).unwrap(), 0), 10);
     let (recovery, count) = recover(&copy);
     assert_eq!((count, recovery.last_run()), (10, LastRun::RingForeign));
-    recovery
-        .into_writer(&scratch.options)
-        .unwrap()
-        .append(b"only in the copy")
-        .unwrap();
+    recovery.into_writer(&scratch.options).unwrap().append(b"only in the copy").unwrap();
     assert!(scratch.contents() == before);
     original.kill();
     assert_eq!(recover(&scratch.dir).1, 20);
@@ -72,11 +61,7 @@ fn a_copy_made_after_a_kill_has_every_record_and_then_goes_its_own_way() {
     for flags in ["-a", "-rL"] {
         let (recovery, count) = recover(&copy(&scratch, flags));
         assert_eq!((count, recovery.last_run()), (20, LastRun::Killed));
-        recovery
-            .into_writer(&scratch.options)
-            .unwrap()
-            .append(b"only in the copy")
-            .unwrap();
+        recovery.into_writer(&scratch.options).unwrap().append(b"only in the copy").unwrap();
         assert!(scratch.contents() == before);
     }
 

@@ -24,10 +24,7 @@ fn sigkill_loses_nothing_that_was_appended() {
             let reported = child.kill().or(awaited).unwrap_or(known);
 
             let (_, count) = recover(&scratch.dir);
-            assert!(
-                (reported..=reported + 1).contains(&count),
-                "{count} of {reported} records"
-            );
+            assert!((reported..=reported + 1).contains(&count), "{count} of {reported} records");
             known = count;
         }
         scratch.writer().close().unwrap();
@@ -49,12 +46,7 @@ fn reading_or_failing_to_recover_changes_nothing() {
     assert!(scratch.contents() == before);
 
     // A caller that skips the replay loses nothing by it.
-    drop(
-        Recovery::begin(&scratch.dir)
-            .unwrap()
-            .into_writer(&scratch.options)
-            .unwrap(),
-    );
+    drop(Recovery::begin(&scratch.dir).unwrap().into_writer(&scratch.options).unwrap());
     assert_eq!(read_on(&mut scratch.reader(), 0), 50);
 }
 
@@ -80,10 +72,7 @@ fn a_ring_on_disk_that_a_power_cut_tore_is_cut_short() {
     flip(&ring, sixth_record + 8, 0);
 
     let torn = verify(&scratch.dir).unwrap().torn_tail.unwrap();
-    assert_eq!(
-        (torn.file, torn.offset, torn.bytes),
-        (ring, sixth_record, 3 * 16)
-    );
+    assert_eq!((torn.file, torn.offset, torn.bytes), (ring, sixth_record, 3 * 16));
     append(&mut scratch.writer(), 5..9);
     assert_eq!(read_on(&mut scratch.reader(), 0), 9);
 }

@@ -12,10 +12,7 @@ fn refusal(scratch: &Scratch) -> Error {
     let before = scratch.contents();
     let opened = Recovery::begin(&scratch.dir).and_then(|it| it.into_writer(&scratch.options));
     let error = opened.err().expect("the journal must not open");
-    assert_eq!(
-        verify(&scratch.dir).unwrap_err().to_string(),
-        error.to_string()
-    );
+    assert_eq!(verify(&scratch.dir).unwrap_err().to_string(), error.to_string());
     assert!(scratch.contents() == before);
     error
 }
@@ -37,16 +34,8 @@ fn a_tail_truncated_at_any_byte_is_cut_and_reported() {
         for (path, bytes) in &intact {
             fs::write(path, bytes.as_ref().unwrap()).unwrap();
         }
-        fs::File::options()
-            .write(true)
-            .open(&file)
-            .unwrap()
-            .set_len(HEADER_BYTES + kept)
-            .unwrap();
-        let whole = positions
-            .iter()
-            .rposition(|position| position.offset() <= kept)
-            .unwrap();
+        fs::File::options().write(true).open(&file).unwrap().set_len(HEADER_BYTES + kept).unwrap();
+        let whole = positions.iter().rposition(|position| position.offset() <= kept).unwrap();
         let end = positions[whole].offset();
         let expected = Some(TornTail {
             file: file.clone(),
@@ -58,10 +47,7 @@ fn a_tail_truncated_at_any_byte_is_cut_and_reported() {
         assert_eq!(verify(&scratch.dir).unwrap().torn_tail, expected);
         let (recovery, count) = recover(&scratch.dir);
         assert_eq!((count, recovery.torn_tail()), (whole as u64, expected));
-        append(
-            &mut recovery.into_writer(&scratch.options).unwrap(),
-            count..count + 1,
-        );
+        append(&mut recovery.into_writer(&scratch.options).unwrap(), count..count + 1);
         let summary = verify(&scratch.dir).unwrap();
         assert_eq!((summary.records, summary.torn_tail), (count + 1, None));
     }
@@ -69,11 +55,7 @@ fn a_tail_truncated_at_any_byte_is_cut_and_reported() {
 
 #[test]
 fn whatever_a_power_cut_leaves_past_the_last_sync_is_a_torn_tail() {
-    for junk in [
-        vec![0; 4096],
-        vec![0xAB; 100],
-        [vec![0; 512], vec![1; 512]].concat(),
-    ] {
+    for junk in [vec![0; 4096], vec![0xAB; 100], [vec![0; 512], vec![1; 512]].concat()] {
         let (scratch, _) = Scratch::with_records(10);
         let file = &scratch.segments()[0];
         let intact = fs::read(file).unwrap();
@@ -81,10 +63,7 @@ fn whatever_a_power_cut_leaves_past_the_last_sync_is_a_torn_tail() {
 
         let (recovery, count) = recover(&scratch.dir);
         let torn = recovery.torn_tail().unwrap();
-        assert_eq!(
-            (count, torn.bytes, torn.synced_bytes_lost),
-            (10, junk.len() as u64, 0)
-        );
+        assert_eq!((count, torn.bytes, torn.synced_bytes_lost), (10, junk.len() as u64, 0));
         drop(recovery.into_writer(&scratch.options).unwrap());
         assert_eq!(fs::read(file).unwrap(), intact);
     }
@@ -111,10 +90,7 @@ fn a_flipped_bit_anywhere_stops_the_open_with_file_and_offset() {
                 match refusal(&scratch) {
                     Error::Damaged { file, offset, .. } => {
                         assert_eq!(file, path);
-                        assert!(
-                            (offset..offset + HEADER_BYTES).contains(&at),
-                            "{offset} for {at}"
-                        );
+                        assert!((offset..offset + HEADER_BYTES).contains(&at), "{offset} for {at}");
                     }
                     Error::NewerVersion { file, .. } => {
                         assert!(file == path && (8..12).contains(&at))
@@ -144,10 +120,7 @@ fn any_missing_file_stops_the_open() {
     let scratch = three_small_segments();
     for (path, bytes) in scratch.contents() {
         fs::remove_file(&path).unwrap();
-        assert!(
-            matches!(refusal(&scratch), Error::Missing { file } if file == path),
-            "{path:?}"
-        );
+        assert!(matches!(refusal(&scratch), Error::Missing { file } if file == path), "{path:?}");
         fs::write(&path, bytes.unwrap()).unwrap();
     }
 }
@@ -157,11 +130,9 @@ fn a_short_or_foreign_segment_in_the_middle_stops_the_open() {
     let (scratch, other) = (three_small_segments(), three_small_segments());
     let path = &scratch.segments()[1];
     let intact = fs::read(path).unwrap();
-    for bytes in [
-        &intact[..intact.len() - 1],
-        &intact[..20],
-        &fs::read(&other.segments()[1]).unwrap(),
-    ] {
+    for bytes in
+        [&intact[..intact.len() - 1], &intact[..20], &fs::read(&other.segments()[1]).unwrap()]
+    {
         fs::write(path, bytes).unwrap();
         assert!(matches!(refusal(&scratch), Error::Damaged { file, .. } if file == *path));
     }
@@ -171,10 +142,7 @@ fn a_short_or_foreign_segment_in_the_middle_stops_the_open() {
 fn a_newer_format_is_refused_by_name() {
     let (scratch, _) = Scratch::with_records(1);
     flip(&scratch.dir.join("journal.head"), 8, 1);
-    assert!(matches!(
-        refusal(&scratch),
-        Error::NewerVersion { version: 3, .. }
-    ));
+    assert!(matches!(refusal(&scratch), Error::NewerVersion { version: 3, .. }));
 }
 
 /// These bytes are format 1 for good.
@@ -189,26 +157,15 @@ fn format_1_opens() {
         0c000000050363e9 73656c6c20313030 2058595a00000000";
     let scratch = Scratch::new();
     fs::create_dir(&scratch.dir).unwrap();
-    for (name, hex) in [
-        ("journal.head", HEAD),
-        ("00000000000000000000.journal", SEGMENT),
-    ] {
-        let bytes = hex
-            .split_whitespace()
-            .map(|word| u64::from_str_radix(word, 16).unwrap());
-        fs::write(
-            scratch.dir.join(name),
-            bytes.flat_map(u64::to_be_bytes).collect::<Vec<_>>(),
-        )
-        .unwrap();
+    for (name, hex) in [("journal.head", HEAD), ("00000000000000000000.journal", SEGMENT)] {
+        let bytes = hex.split_whitespace().map(|word| u64::from_str_radix(word, 16).unwrap());
+        fs::write(scratch.dir.join(name), bytes.flat_map(u64::to_be_bytes).collect::<Vec<_>>())
+            .unwrap();
     }
     let mut recovery = Recovery::begin(&scratch.dir).unwrap();
     assert_eq!(recovery.id().to_bytes(), *b"sixteen id bytes");
     assert_eq!(recovery.next_record().unwrap().unwrap().bytes, b"buy");
-    assert_eq!(
-        recovery.next_record().unwrap().unwrap().bytes,
-        b"sell 100 XYZ"
-    );
+    assert_eq!(recovery.next_record().unwrap().unwrap().bytes, b"sell 100 XYZ");
     assert_eq!(recovery.next_record().unwrap(), None);
     assert_eq!(recovery.torn_tail(), None);
 }

@@ -21,32 +21,15 @@ fn with_small_disk(name: &str, disk: impl Fn(&Scratch) -> &Path, body: impl FnOn
         let mut scratch = Scratch::new();
         let disk = disk(&scratch).to_owned();
         fs::create_dir_all(&disk).unwrap();
-        mount(
-            Some("tmpfs"),
-            &disk,
-            Some("tmpfs"),
-            MsFlags::empty(),
-            Some("size=1m"),
-        )
-        .unwrap();
+        mount(Some("tmpfs"), &disk, Some("tmpfs"), MsFlags::empty(), Some("size=1m")).unwrap();
         body(&mut scratch);
         umount(&disk).unwrap();
-    } else if unshare()
-        .arg("true")
-        .status()
-        .is_ok_and(|status| status.success())
-    {
+    } else if unshare().arg("true").status().is_ok_and(|status| status.success()) {
         let mut command = unshare();
-        command
-            .arg(env::current_exe().unwrap())
-            .args(["--exact", name]);
+        command.arg(env::current_exe().unwrap()).args(["--exact", name]);
         let output = command.env("JOURNAL_IN_NAMESPACE", "1").output().unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
-        assert!(
-            report.contains("ok. 1 passed"),
-            "{}\n{report}",
-            output.status
-        );
+        assert!(report.contains("ok. 1 passed"), "{}\n{report}", output.status);
     } else {
         println!("skipped: this machine allows no user namespace");
     }
@@ -78,10 +61,7 @@ fn a_full_disk_pushes_back_and_loses_nothing() {
             }
             let mut writer = scratch.writer();
             let count = fill(&mut writer, 0);
-            assert_eq!(
-                writer.archive_failure().unwrap().kind(),
-                ErrorKind::StorageFull
-            );
+            assert_eq!(writer.archive_failure().unwrap().kind(), ErrorKind::StorageFull);
             assert_eq!(writer.append(&record(count)), Err(AppendError::Full));
             assert_eq!(read_on(&mut scratch.reader(), 0), count);
 
@@ -93,12 +73,7 @@ fn a_full_disk_pushes_back_and_loses_nothing() {
             // Neither closing nor opening on a full disk gives up the ring.
             let count = fill(&mut writer, count);
             assert!(writer.close().is_err());
-            assert!(
-                recover(&scratch.dir)
-                    .0
-                    .into_writer(&scratch.options)
-                    .is_err()
-            );
+            assert!(recover(&scratch.dir).0.into_writer(&scratch.options).is_err());
             assert_eq!(verify(&scratch.dir).unwrap().records, count);
 
             fs::remove_file(&ballast[1]).unwrap();
@@ -118,13 +93,7 @@ fn a_tmpfs_too_small_for_the_ring_is_passed_over() {
         |scratch| {
             scratch.options.ring_bytes = 2 << 20;
             let mut writer = scratch.writer();
-            assert!(
-                writer
-                    .ring_fallback()
-                    .unwrap()
-                    .to_string()
-                    .contains("No space")
-            );
+            assert!(writer.ring_fallback().unwrap().to_string().contains("No space"));
             assert!(scratch.rings().is_empty());
             append(&mut writer, 0..5000);
             assert_eq!(read_on(&mut scratch.reader(), 0), 5000);

@@ -35,11 +35,7 @@ fn readers_racing_the_writer_see_every_record_and_no_damage() {
             });
         });
         scope.spawn(|| {
-            wait_until(|| {
-                verify(&scratch.dir)
-                    .map(|_| done.load(Ordering::Relaxed))
-                    .unwrap()
-            });
+            wait_until(|| verify(&scratch.dir).map(|_| done.load(Ordering::Relaxed)).unwrap());
         });
         drop(first);
         for run in 0..20 {
@@ -54,11 +50,9 @@ fn a_tail_follows_another_process_across_restarts() {
     let (scratch, _) = Scratch::with_records(10);
     let mut reader = scratch.reader();
     let mut next = read_on(&mut reader, 0);
-    for (archiving, count) in [
-        (Archiving::Never, 40),
-        (Archiving::Prompt, 2000),
-        (Archiving::Never, 9),
-    ] {
+    for (archiving, count) in
+        [(Archiving::Never, 40), (Archiving::Prompt, 2000), (Archiving::Never, 9)]
+    {
         assert!(!reader.writer_alive().unwrap());
         let mut child = OtherProcess::start(&scratch, archiving);
         child.append(count);
@@ -110,10 +104,7 @@ fn seeking_finds_any_record_in_either_tier() {
 #[test]
 fn a_directory_without_a_journal_is_named_as_such() {
     let scratch = Scratch::new();
-    assert!(matches!(
-        Reader::open(&scratch.dir),
-        Err(Error::NoJournal { .. })
-    ));
+    assert!(matches!(Reader::open(&scratch.dir), Err(Error::NoJournal { .. })));
     assert!(!scratch.dir.exists());
     std::fs::create_dir(&scratch.dir).unwrap();
     assert!(matches!(verify(&scratch.dir), Err(Error::NoJournal { .. })));

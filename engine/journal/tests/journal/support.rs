@@ -23,10 +23,7 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub(crate) fn new() -> Self {
-        let (disk, rings) = (
-            TempDir::new().unwrap(),
-            TempDir::new_in("/dev/shm").unwrap(),
-        );
+        let (disk, rings) = (TempDir::new().unwrap(), TempDir::new_in("/dev/shm").unwrap());
         Self {
             dir: disk.path().join("state"),
             options: small(rings.path()),
@@ -55,19 +52,14 @@ impl Scratch {
 
     pub(crate) fn segments(&self) -> Vec<PathBuf> {
         let mut files = list(&self.dir);
-        files.retain(|path| {
-            path.extension()
-                .is_some_and(|extension| extension == "journal")
-        });
+        files.retain(|path| path.extension().is_some_and(|extension| extension == "journal"));
         files
     }
 
     /// The bytes of every file and ring.
     pub(crate) fn contents(&self) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
         let files = list(&self.dir).into_iter().chain(self.rings());
-        files
-            .map(|path| (path.clone(), fs::read(path).ok()))
-            .collect()
+        files.map(|path| (path.clone(), fs::read(path).ok())).collect()
     }
 }
 
@@ -83,10 +75,7 @@ pub(crate) fn small(ring_dir: &Path) -> Options {
 }
 
 fn list(dir: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = fs::read_dir(dir)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
+    let mut paths: Vec<_> = fs::read_dir(dir).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
 }
@@ -128,10 +117,7 @@ pub(crate) fn read_on(reader: &mut Reader, mut next: u64) -> u64 {
 pub(crate) fn recover(dir: &Path) -> (Recovery, u64) {
     let (mut recovery, mut count) = (Recovery::begin(dir).unwrap(), 0);
     while let Some(found) = recovery.next_record().unwrap() {
-        assert!(
-            found.bytes == record(count),
-            "recovered record {count} differs"
-        );
+        assert!(found.bytes == record(count), "recovered record {count} differs");
         count += 1;
     }
     (recovery, count)
@@ -148,13 +134,8 @@ pub(crate) fn wait_until(mut done: impl FnMut() -> bool) {
 
 pub(crate) fn flip(path: &Path, offset: u64, bit: u64) {
     use std::os::unix::fs::FileExt;
-    let file = fs::File::options()
-        .read(true)
-        .write(true)
-        .open(path)
-        .unwrap();
+    let file = fs::File::options().read(true).write(true).open(path).unwrap();
     let mut byte = [0];
     file.read_exact_at(&mut byte, offset).unwrap();
-    file.write_all_at(&[byte[0] ^ (1 << (bit % 8))], offset)
-        .unwrap();
+    file.write_all_at(&[byte[0] ^ (1 << (bit % 8))], offset).unwrap();
 }

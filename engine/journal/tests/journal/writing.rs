@@ -24,24 +24,15 @@ fn records_outlive_wraps_rolls_and_restarts() {
     assert!(scratch.rings().is_empty());
 
     let (recovery, count) = recover(&scratch.dir);
-    assert_eq!(
-        (count, recovery.id(), recovery.last_run()),
-        (3000, id, LastRun::Closed)
-    );
+    assert_eq!((count, recovery.id(), recovery.last_run()), (3000, id, LastRun::Closed));
     let mut writer = recovery.into_writer(&scratch.options).unwrap();
     append(&mut writer, 3000..4000);
     let end = writer.published().offset();
     drop(writer);
 
     let summary = verify(&scratch.dir).unwrap();
-    assert_eq!(
-        (summary.version, summary.records, summary.bytes),
-        (FORMAT_VERSION, 4000, end)
-    );
-    assert_eq!(
-        (summary.segments, summary.torn_tail),
-        (scratch.segments().len(), None)
-    );
+    assert_eq!((summary.version, summary.records, summary.bytes), (FORMAT_VERSION, 4000, end));
+    assert_eq!((summary.segments, summary.torn_tail), (scratch.segments().len(), None));
     assert!(summary.segments > 5 && end > 5 * scratch.options.ring_bytes);
     assert_ne!(Scratch::new().writer().id(), id);
 }
@@ -52,11 +43,7 @@ fn append_neither_allocates_nor_faults() {
     scratch.options.ring_bytes = 4 << 20;
     scratch.options.archive_interval = FOREVER;
     let mut writer = scratch.writer();
-    let faults = || {
-        getrusage(UsageWho::RUSAGE_THREAD)
-            .unwrap()
-            .minor_page_faults()
-    };
+    let faults = || getrusage(UsageWho::RUSAGE_THREAD).unwrap().minor_page_faults();
     let mut append_and_look = |count| {
         for _ in 0..count {
             writer.append(&[7; 1001]).unwrap();
@@ -79,10 +66,7 @@ fn room_is_a_promise_and_a_refusal_writes_nothing() {
     scratch.options.archive_interval = FOREVER;
     let mut writer = scratch.writer();
     assert_eq!(writer.append(&[]), Err(AppendError::Length));
-    assert_eq!(
-        writer.append(&vec![0; MAX_RECORD_BYTES + 1]),
-        Err(AppendError::Length)
-    );
+    assert_eq!(writer.append(&vec![0; MAX_RECORD_BYTES + 1]), Err(AppendError::Length));
     assert_eq!(writer.published(), Position::START);
     let room = writer.room();
     writer.append(&[1; 93]).unwrap();
@@ -108,10 +92,7 @@ fn a_second_writer_is_refused() {
 
     let (_in_this_process, count) = recover(&scratch.dir);
     assert_eq!(count, 10);
-    assert!(matches!(
-        Recovery::begin(&scratch.dir),
-        Err(Error::Locked { .. })
-    ));
+    assert!(matches!(Recovery::begin(&scratch.dir), Err(Error::Locked { .. })));
 }
 
 #[test]
@@ -119,16 +100,9 @@ fn only_the_owner_can_read_the_files() {
     let scratch = Scratch::new();
     let writer = scratch.writer();
     assert!(writer.ring_fallback().is_none());
-    assert_eq!(
-        scratch.rings(),
-        [fs::read_link(scratch.dir.join("journal.ring")).unwrap()]
-    );
+    assert_eq!(scratch.rings(), [fs::read_link(scratch.dir.join("journal.ring")).unwrap()]);
     for path in scratch.contents().keys() {
-        assert_eq!(
-            fs::metadata(path).unwrap().permissions().mode() & 0o777,
-            0o600,
-            "{path:?}"
-        );
+        assert_eq!(fs::metadata(path).unwrap().permissions().mode() & 0o777, 0o600, "{path:?}");
     }
 }
 
@@ -141,13 +115,7 @@ fn without_tmpfs_the_ring_lives_in_the_state_directory() {
     assert!(fs::symlink_metadata(&ring).unwrap().is_file());
 
     let mut writer = scratch.writer();
-    assert!(
-        writer
-            .ring_fallback()
-            .unwrap()
-            .to_string()
-            .contains("absent")
-    );
+    assert!(writer.ring_fallback().unwrap().to_string().contains("absent"));
     append(&mut writer, 50..2000);
     assert_eq!(read_on(&mut scratch.reader(), 0), 2000);
     writer.close().unwrap();
@@ -159,13 +127,7 @@ fn a_bad_ring_size_is_refused() {
     let mut scratch = Scratch::new();
     for bytes in [0, 4096, 300_000, 1 << 63] {
         scratch.options.ring_bytes = bytes;
-        assert!(
-            recover(&scratch.dir)
-                .0
-                .into_writer(&scratch.options)
-                .is_err(),
-            "{bytes}"
-        );
+        assert!(recover(&scratch.dir).0.into_writer(&scratch.options).is_err(), "{bytes}");
         assert!(scratch.rings().is_empty());
     }
 }

@@ -77,10 +77,7 @@ pub(super) fn parse<M: Message + Copy + 'static, D: From<M>>(
             Appendage::new(elements).ok_or(Malformed::BrokenAppendage(kind))?
         }
     };
-    Ok(Parsed {
-        message: fixed.into(),
-        appendage,
-    })
+    Ok(Parsed { message: fixed.into(), appendage })
 }
 
 #[inline]

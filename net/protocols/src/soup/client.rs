@@ -43,10 +43,7 @@ impl Client {
             timing.heartbeat_interval = timing.heartbeat_interval.min(interval);
         }
         Packet::LoginRequest(*login).encode(out);
-        Self {
-            session: Session::new(now, timing),
-            resume: *login,
-        }
+        Self { session: Session::new(now, timing), resume: *login }
     }
 
     /// Takes the server's next packet.
@@ -91,8 +88,7 @@ impl Client {
 
     /// Logs out, which ends the connection.
     pub fn logout(&mut self, out: &mut impl Sink) {
-        self.session
-            .close_with(Packet::Logout, Disconnect::LoggedOut, out);
+        self.session.close_with(Packet::Logout, Disconnect::LoggedOut, out);
     }
 
     /// Checks the timeouts, and writes a heartbeat if one is due.

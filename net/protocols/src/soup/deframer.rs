@@ -52,11 +52,7 @@ impl<const CAPACITY: usize> Deframer<CAPACITY> {
             gathered
         };
         whole
-            .and_then(|whole| {
-                whole
-                    .map(|bytes| Packet::parse(&bytes[LENGTH_LEN..]))
-                    .transpose()
-            })
+            .and_then(|whole| whole.map(|bytes| Packet::parse(&bytes[LENGTH_LEN..])).transpose())
             .inspect_err(|&error| self.error = Some(error))
     }
 
@@ -90,10 +86,7 @@ impl<const CAPACITY: usize> Deframer<CAPACITY> {
         };
         let len = LENGTH_LEN + usize::from(u16::from_be_bytes(length));
         if len > CAPACITY {
-            return Err(Malformed::Oversize {
-                len,
-                limit: CAPACITY,
-            });
+            return Err(Malformed::Oversize { len, limit: CAPACITY });
         }
         Ok(Some(len))
     }

@@ -72,12 +72,7 @@ impl LoginRequest {
             TIMEOUT_LEN => Some(Duration::from_millis(parse_number(rest)?)),
             _ => return None,
         };
-        Some(Self {
-            credentials,
-            session,
-            sequence,
-            heartbeat_timeout,
-        })
+        Some(Self { credentials, session, sequence, heartbeat_timeout })
     }
 
     pub(super) fn write(&self, out: &mut impl Sink) {
@@ -95,10 +90,7 @@ impl Fields for LoginRequest {
         self.session.visit_as("session", visitor);
         self.sequence.visit_as("sequence", visitor);
         if let Some(timeout) = self.heartbeat_timeout {
-            visitor(
-                "heartbeat_timeout_ms",
-                Value::Integer(timeout.as_millis() as i128),
-            );
+            visitor("heartbeat_timeout_ms", Value::Integer(timeout.as_millis() as i128));
         }
     }
 }

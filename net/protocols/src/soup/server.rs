@@ -28,10 +28,7 @@ pub struct Server {
 impl Server {
     /// Starts the login timer for a connection that opened at `now`.
     pub fn new(now: Duration, timing: Timing) -> Self {
-        Self {
-            session: Session::new(now, timing),
-            login_seen: false,
-        }
+        Self { session: Session::new(now, timing), login_seen: false }
     }
 
     /// Takes the client's next packet.
@@ -71,10 +68,7 @@ impl Server {
         sequence: Sequence,
         out: &mut impl Sink,
     ) {
-        assert!(
-            self.login_seen && !self.is_logged_in(),
-            "no login to accept"
-        );
+        assert!(self.login_seen && !self.is_logged_in(), "no login to accept");
         if self.session.check_open().is_ok() {
             self.session.log_in(now);
             let accepted = Packet::LoginAccepted(LoginAccepted { session, sequence });
@@ -85,8 +79,7 @@ impl Server {
     /// Rejects the login, which ends the connection.
     pub fn reject(&mut self, refusal: Refusal, out: &mut impl Sink) {
         let reason = Disconnect::Rejected(refusal);
-        self.session
-            .close_with(Packet::LoginRejected(refusal), reason, out);
+        self.session.close_with(Packet::LoginRejected(refusal), reason, out);
     }
 
     /// Frames the stream's next message, in [`HEADER_LEN`](super::HEADER_LEN) more bytes.
@@ -100,8 +93,7 @@ impl Server {
 
     /// Says that the stream is complete, which ends the connection.
     pub fn end_session(&mut self, out: &mut impl Sink) {
-        self.session
-            .close_with(Packet::EndOfSession, Disconnect::EndOfSession, out);
+        self.session.close_with(Packet::EndOfSession, Disconnect::EndOfSession, out);
     }
 
     /// Checks the timeouts, and writes a heartbeat if one is due.

@@ -73,9 +73,7 @@ impl Session {
     pub(super) fn new(now: Duration, timing: Timing) -> Self {
         Self {
             timing,
-            phase: Phase::LoggingIn {
-                deadline: now.saturating_add(timing.login_timeout),
-            },
+            phase: Phase::LoggingIn { deadline: now.saturating_add(timing.login_timeout) },
             last_sent: now,
             last_heard: now,
         }
@@ -163,7 +161,6 @@ impl Session {
     }
 
     fn heartbeat_due(&self) -> Duration {
-        self.last_sent
-            .saturating_add(self.timing.heartbeat_interval)
+        self.last_sent.saturating_add(self.timing.heartbeat_interval)
     }
 }

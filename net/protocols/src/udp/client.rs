@@ -103,10 +103,7 @@ impl Client {
     ) -> Self {
         let mut client = Self {
             settings,
-            attempt: Attempt {
-                client: id,
-                count: LoginCount::new(0),
-            },
+            attempt: Attempt { client: id, count: LoginCount::new(0) },
             request: *login,
             window: Window::new(settings.window),
             unsent: Sequence::FIRST,
@@ -166,11 +163,7 @@ impl Client {
         data: Data<'a>,
     ) -> Result<ClientEvent<'a>, Malformed> {
         match &mut self.state {
-            State::Linked {
-                link,
-                answered,
-                retry,
-            } if link.token == data.header.token => {
+            State::Linked { link, answered, retry } if link.token == data.header.token => {
                 let messages = link.receive(now, data)?;
                 if !std::mem::replace(answered, true) {
                     *retry = Retry::default();
@@ -236,19 +229,11 @@ impl Client {
                 }
                 Ok(due)
             }
-            State::Linked {
-                link,
-                answered,
-                retry,
-            } if now < link.idle_deadline() => {
+            State::Linked { link, answered, retry } if now < link.idle_deadline() => {
                 if !*answered && retry.fire(now, &self.settings) {
                     link.speak_by(now);
                 } else if *answered && ready_to_leave && retry.fire(now, &self.settings) {
-                    Logout {
-                        token: link.token,
-                        padding: [0],
-                    }
-                    .write(out);
+                    Logout { token: link.token, padding: [0] }.write(out);
                     return Ok(true);
                 }
                 let written = link.transmit(now, CLIENT_DATA, &mut self.window, out);
@@ -263,11 +248,9 @@ impl Client {
     pub fn deadline(&self) -> Option<Duration> {
         match &self.state {
             State::LoggingIn { retry, give_up_at } => Some(retry.due.min(*give_up_at)),
-            State::Linked {
-                link,
-                answered,
-                retry,
-            } if !answered || self.ready_to_leave() => Some(link.deadline().min(retry.due)),
+            State::Linked { link, answered, retry } if !answered || self.ready_to_leave() => {
+                Some(link.deadline().min(retry.due))
+            }
             State::Linked { link, .. } => Some(link.deadline()),
             State::Closed(_) => None,
         }

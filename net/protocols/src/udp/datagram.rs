@@ -172,11 +172,7 @@ impl<'a> Data<'a> {
             take_message(&mut rest).ok_or(bad)?;
             count += 1;
         }
-        let messages = Messages {
-            bytes,
-            count,
-            first: header.sequence.into(),
-        };
+        let messages = Messages { bytes, count, first: header.sequence.into() };
         Ok(Self { header, messages })
     }
 }
@@ -226,10 +222,7 @@ fn take_message<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
 
 #[inline]
 pub(super) fn write_message(message: &[u8], out: &mut impl Sink) {
-    assert!(
-        message.len() <= MAX_MESSAGE_LEN,
-        "the message fits a datagram"
-    );
+    assert!(message.len() <= MAX_MESSAGE_LEN, "the message fits a datagram");
     out.put(&(message.len() as u16).to_be_bytes());
     out.put(message);
 }

@@ -207,9 +207,7 @@ impl Link {
             write_message(bytes, out);
             room -= PREFIX_LEN + bytes.len();
             self.cursor = self.cursor.next();
-            message = self
-                .next_message(stream)
-                .filter(|next| PREFIX_LEN + next.len() <= room);
+            message = self.next_message(stream).filter(|next| PREFIX_LEN + next.len() <= room);
         }
         self.unsent = self.unsent.max(self.cursor);
         if self.retransmit_at.is_none() && self.cursor > self.acknowledged {

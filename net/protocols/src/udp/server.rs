@@ -33,10 +33,7 @@ pub struct Login<A> {
 impl<A> Login<A> {
     /// The rejection to send back. It leaves the port as it was.
     pub fn reject(&self, refusal: Refusal) -> Reply {
-        Reply::new(&Rejected {
-            attempt: self.attempt,
-            reason: refusal.code(),
-        })
+        Reply::new(&Rejected { attempt: self.attempt, reason: refusal.code() })
     }
 }
 
@@ -100,10 +97,7 @@ impl<A: Copy + Eq> Server<A> {
     pub fn new(settings: Settings) -> Self {
         Self {
             // The reply to an order is ready by the next `transmit`, so waiting gains nothing.
-            settings: Settings {
-                acknowledge_delay: Duration::ZERO,
-                ..settings
-            },
+            settings: Settings { acknowledge_delay: Duration::ZERO, ..settings },
             offers: ArrayVec::new(),
             holder: None,
             replaced: None,
@@ -136,10 +130,7 @@ impl<A: Copy + Eq> Server<A> {
         let token = data.header.token;
         if let Some(holder) = self.holder_of(from, token) {
             let messages = holder.link.receive(now, data)?;
-            return Ok(ServerEvent::Data {
-                logged_in: false,
-                messages,
-            });
+            return Ok(ServerEvent::Data { logged_in: false, messages });
         }
         let Some(index) = self.offers.iter().position(|offer| {
             offer.accepted.token == token && offer.to == from && now < offer.expires
@@ -155,13 +146,9 @@ impl<A: Copy + Eq> Server<A> {
             && earlier.attempt.client != client
         {
             self.replaced = Some(earlier.attempt.client);
-            self.offers
-                .retain(|offer| offer.accepted.attempt.client != earlier.attempt.client);
+            self.offers.retain(|offer| offer.accepted.attempt.client != earlier.attempt.client);
         }
-        Ok(ServerEvent::Data {
-            logged_in: true,
-            messages,
-        })
+        Ok(ServerEvent::Data { logged_in: true, messages })
     }
 
     fn receive_login<'a>(&self, from: A, login: &LoginRequest) -> ServerEvent<'a, A> {
@@ -173,10 +160,7 @@ impl<A: Copy + Eq> Server<A> {
             return ServerEvent::Stale;
         }
         if self.replaced == Some(attempt.client) {
-            return ServerEvent::Stranger(Reply::new(&Rejected {
-                attempt,
-                reason: REPLACED,
-            }));
+            return ServerEvent::Stranger(Reply::new(&Rejected { attempt, reason: REPLACED }));
         }
         ServerEvent::Login(Login {
             request: soup::LoginRequest {
@@ -192,8 +176,7 @@ impl<A: Copy + Eq> Server<A> {
 
     fn receive_logout<'a>(&mut self, from: A, logout: &Logout) -> ServerEvent<'a, A> {
         let Some(holder) = self.holder_of(from, logout.token) else {
-            self.offers
-                .retain(|offer| offer.accepted.token != logout.token || offer.to != from);
+            self.offers.retain(|offer| offer.accepted.token != logout.token || offer.to != from);
             return ServerEvent::Stranger(ended(logout.token, UNKNOWN_TOKEN));
         };
         holder.live = false;
@@ -211,12 +194,7 @@ impl<A: Copy + Eq> Server<A> {
         tokens: &mut Tokens,
     ) -> Reply {
         self.offers.retain(|offer| now < offer.expires);
-        let Login {
-            from,
-            attempt,
-            next_inbound,
-            ..
-        } = *login;
+        let Login { from, attempt, next_inbound, .. } = *login;
         let repeated = |offer: &&Offer<A>| offer.to == from && offer.accepted.attempt == attempt;
         if let Some(offer) = self.offers.iter().find(repeated) {
             return Reply::new(&offer.accepted);
@@ -224,19 +202,10 @@ impl<A: Copy + Eq> Server<A> {
         if self.offers.is_full() {
             self.offers.remove(0);
         }
-        let accepted = Accepted {
-            attempt,
-            token: tokens.draw(),
-            session,
-            next_outbound: sequence.into(),
-        };
+        let accepted =
+            Accepted { attempt, token: tokens.draw(), session, next_outbound: sequence.into() };
         let expires = now.saturating_add(self.settings.idle_timeout);
-        self.offers.push(Offer {
-            to: from,
-            accepted,
-            next_inbound,
-            expires,
-        });
+        self.offers.push(Offer { to: from, accepted, next_inbound, expires });
         Reply::new(&accepted)
     }
 
@@ -296,37 +265,22 @@ impl<A: Copy + Eq> Server<A> {
 
     #[inline]
     fn holder_of(&mut self, from: A, token: Token) -> Option<&mut Holder<A>> {
-        self.live_mut()
-            .filter(|holder| holder.link.token == token && holder.address == from)
+        self.live_mut().filter(|holder| holder.link.token == token && holder.address == from)
     }
 
     fn last_login_of(&self, client: ClientId) -> Option<&Holder<A>> {
-        self.holder
-            .as_ref()
-            .filter(|holder| holder.attempt.client == client)
+        self.holder.as_ref().filter(|holder| holder.attempt.client == client)
     }
 
     fn holder_for(&self, now: Duration, offer: &Offer<A>) -> Holder<A> {
-        let Accepted {
-            attempt,
-            token,
-            next_outbound,
-            ..
-        } = offer.accepted;
+        let Accepted { attempt, token, next_outbound, .. } = offer.accepted;
         // The client knows only what was acknowledged to it; more may have been delivered.
         let expected = self
             .last_login_of(attempt.client)
-            .map_or(offer.next_inbound, |last| {
-                last.link.expected.max(offer.next_inbound)
-            });
+            .map_or(offer.next_inbound, |last| last.link.expected.max(offer.next_inbound));
         let start = next_outbound.into();
         let link = Link::new(now, self.settings, token, start..start, expected);
-        Holder {
-            address: offer.to,
-            attempt,
-            link,
-            live: true,
-        }
+        Holder { address: offer.to, attempt, link, live: true }
     }
 }
 

@@ -57,8 +57,7 @@ impl Sink for Vec<u8> {
 impl<const N: usize> Sink for ArrayVec<u8, N> {
     #[inline]
     fn put(&mut self, bytes: &[u8]) {
-        self.try_extend_from_slice(bytes)
-            .expect("the sink has room for the message");
+        self.try_extend_from_slice(bytes).expect("the sink has room for the message");
     }
 }
 

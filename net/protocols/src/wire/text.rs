@@ -70,11 +70,7 @@ impl<const N: usize> Alpha<N> {
             return Err(TextError::NotPrintable);
         }
         let mut field = Self::BLANK;
-        field
-            .0
-            .get_mut(..text.len())
-            .ok_or(TextError::TooLong(N))?
-            .copy_from_slice(text);
+        field.0.get_mut(..text.len()).ok_or(TextError::TooLong(N))?.copy_from_slice(text);
         Ok(field)
     }
 

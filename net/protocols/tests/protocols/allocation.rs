@@ -10,17 +10,10 @@ use crate::support::{Log, SESSION, login, ms, udp_client};
 
 type Buffer = arrayvec::ArrayVec<u8, { udp::MAX_DATAGRAM_LEN }>;
 
-const OPTIONS: Options = Options {
-    user_ref_idx: Some(UserRefIdx::new(1)),
-    ..Options::NONE
-};
+const OPTIONS: Options = Options { user_ref_idx: Some(UserRefIdx::new(1)), ..Options::NONE };
 
 fn request() -> Encoded {
-    CancelOrder {
-        user_ref_num: UserRefNum::new(1),
-        quantity: Shares::new(0),
-    }
-    .to_bytes(&OPTIONS)
+    CancelOrder { user_ref_num: UserRefNum::new(1), quantity: Shares::new(0) }.to_bytes(&OPTIONS)
 }
 
 #[test]
@@ -59,10 +52,7 @@ fn a_udp_login_and_request_allocate_nothing() {
     let mut client = udp_client(now, 7);
     let mut server = udp::Server::new(udp::Settings::default());
     let mut tokens = udp::Tokens::new([0; 32]);
-    let mut log = Log {
-        messages: vec![b"answer".into()],
-        stalled: false,
-    };
+    let mut log = Log { messages: vec![b"answer".into()], stalled: false };
     let counted = allocation_counter::measure(|| {
         client.send(&request()).unwrap();
         for _ in 0..2 {

@@ -17,30 +17,19 @@ type Pair = (String, String);
 fn real_packets_decode_to_the_dissectors_values_and_encode_back() {
     let Some(data) = std::env::var_os("INSIDEQUOTE_DATA") else {
         // Straight to the stream, since the test harness hides `eprintln!`.
-        writeln!(
-            std::io::stderr(),
-            "skipped the OUCH captures: INSIDEQUOTE_DATA is unset"
-        )
-        .unwrap();
+        writeln!(std::io::stderr(), "skipped the OUCH captures: INSIDEQUOTE_DATA is unset")
+            .unwrap();
         return;
     };
     let captures: Vec<_> = fs::read_dir(PathBuf::from(data).join("captures/ouch50"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .filter(|path| {
-            path.extension()
-                .is_some_and(|extension| extension == "pcap")
-        })
+        .filter(|path| path.extension().is_some_and(|extension| extension == "pcap"))
         .collect();
     assert!(!captures.is_empty());
     for path in captures {
         let dissected = fs::read_to_string(path.with_extension("expected.txt")).unwrap();
-        assert_eq!(
-            decode(&tcp_payload(&path)),
-            expected(&dissected),
-            "{}",
-            path.display()
-        );
+        assert_eq!(decode(&tcp_payload(&path)), expected(&dissected), "{}", path.display());
     }
 }
 
@@ -75,35 +64,20 @@ fn decode(stream: &[u8]) -> Vec<Pair> {
         assert_eq!(encoded, &stream[HEADER_LEN..]);
         pairs.push(("message_type".into(), char::from(encoded[0]).into()));
         if encoded != bare {
-            pairs.push((
-                "appendage_length".into(),
-                (encoded.len() - bare.len()).to_string(),
-            ));
+            pairs.push(("appendage_length".into(), (encoded.len() - bare.len()).to_string()));
         }
         parsed.visit(&mut |name, value| pairs.push((name.into(), as_dissected(name, value))));
     };
     match packet {
         Packet::Unsequenced(message) => {
             let parsed = Inbound::parse(message).unwrap();
-            let encoded = parsed
-                .message
-                .to_bytes(&parsed.appendage.options().unwrap());
-            add(
-                &parsed,
-                &encoded,
-                &parsed.message.to_bytes(&Default::default()),
-            );
+            let encoded = parsed.message.to_bytes(&parsed.appendage.options().unwrap());
+            add(&parsed, &encoded, &parsed.message.to_bytes(&Default::default()));
         }
         Packet::Sequenced(message) => {
             let parsed = Outbound::parse(message).unwrap();
-            let encoded = parsed
-                .message
-                .to_bytes(&parsed.appendage.options().unwrap());
-            add(
-                &parsed,
-                &encoded,
-                &parsed.message.to_bytes(&Default::default()),
-            );
+            let encoded = parsed.message.to_bytes(&parsed.appendage.options().unwrap());
+            add(&parsed, &encoded, &parsed.message.to_bytes(&Default::default()));
         }
         _ => {}
     }
@@ -118,11 +92,9 @@ fn as_dissected(name: &str, value: Value<'_>) -> String {
             let (hour, minute, second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
             format!("1970-01-01 {hour:02}:{minute:02}:{second:02}.{nanos:09}")
         }
-        Value::Decimal { .. } => value
-            .to_string()
-            .trim_end_matches('0')
-            .trim_end_matches('.')
-            .into(),
+        Value::Decimal { .. } => {
+            value.to_string().trim_end_matches('0').trim_end_matches('.').into()
+        }
         _ => value.to_string(),
     }
 }
@@ -145,13 +117,8 @@ fn expected(dissected: &str) -> Vec<Pair> {
                 "Quantity" if canceled => "decrement",
                 label => label,
             };
-            let code = value
-                .strip_suffix(')')
-                .and_then(|value| value.rsplit_once('('));
-            (
-                name.to_lowercase().replace(' ', "_"),
-                code.map_or(value, |(_, code)| code).into(),
-            )
+            let code = value.strip_suffix(')').and_then(|value| value.rsplit_once('('));
+            (name.to_lowercase().replace(' ', "_"), code.map_or(value, |(_, code)| code).into())
         })
         .collect();
     pairs.sort();

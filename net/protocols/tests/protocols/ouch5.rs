@@ -49,10 +49,7 @@ fn random_message(rng: &mut Rng, (kind, len): Shape, sixteenths: u8) -> Vec<u8> 
             elements.extend(random_bytes(rng, size.into()));
         }
     }
-    with_appendage(
-        &[vec![kind], random_bytes(rng, len - 3)].concat(),
-        &elements,
-    )
+    with_appendage(&[vec![kind], random_bytes(rng, len - 3)].concat(), &elements)
 }
 
 type Recode = fn(&[u8]) -> Result<Encoded, Malformed>;
@@ -63,10 +60,8 @@ const RECODE_INBOUND: Recode = |bytes| {
 const RECODE_OUTBOUND: Recode = |bytes| {
     Outbound::parse(bytes).map(|parsed| parsed.message.to_bytes(&parsed.appendage.usable_options()))
 };
-const DIRECTIONS: [(&[Shape], &[u8], Recode); 2] = [
-    (INBOUND, INBOUND_OMISSIBLE, RECODE_INBOUND),
-    (OUTBOUND, OUTBOUND_OMISSIBLE, RECODE_OUTBOUND),
-];
+const DIRECTIONS: [(&[Shape], &[u8], Recode); 2] =
+    [(INBOUND, INBOUND_OMISSIBLE, RECODE_INBOUND), (OUTBOUND, OUTBOUND_OMISSIBLE, RECODE_OUTBOUND)];
 
 #[test]
 fn every_message_round_trips_with_any_options() {
@@ -94,12 +89,7 @@ fn a_message_may_stop_early_only_before_an_omissible_appendage() {
             let bytes = random_message(&mut rng, (kind, len), 16);
             for cut in 0..bytes.len() {
                 let whole = cut == len - 2 && omissible.contains(&kind);
-                assert_eq!(
-                    recode(&bytes[..cut]).is_ok(),
-                    whole,
-                    "{} cut to {cut}",
-                    Code(kind)
-                );
+                assert_eq!(recode(&bytes[..cut]).is_ok(), whole, "{} cut to {cut}", Code(kind));
             }
             let longer = [&bytes[..], &[0]].concat();
             assert_eq!(recode(&longer), Err(Malformed::WrongLength(Code(kind))));
@@ -110,16 +100,10 @@ fn a_message_may_stop_early_only_before_an_omissible_appendage() {
 #[test]
 fn a_system_event_has_no_appendage() {
     let bytes = b"S\0\0\0\0\0\0\x01\0S";
-    assert_eq!(
-        Line(&Outbound::parse(bytes).unwrap()).to_string(),
-        "timestamp=256 event_code=S"
-    );
+    assert_eq!(Line(&Outbound::parse(bytes).unwrap()).to_string(), "timestamp=256 event_code=S");
     assert_eq!(RECODE_OUTBOUND(bytes).unwrap().as_slice(), bytes);
     let longer = with_appendage(bytes, &[]);
-    assert_eq!(
-        Outbound::parse(&longer),
-        Err(Malformed::WrongLength(Code(b'S')))
-    );
+    assert_eq!(Outbound::parse(&longer), Err(Malformed::WrongLength(Code(b'S'))));
 }
 
 const CANCEL: &[u8] = b"X\0\0\0\x07\0\0\0\x64";
@@ -135,24 +119,14 @@ fn options_take_their_types() {
         trade_at_iso: Some(YesNo::No.code()),
         ..Options::NONE
     };
-    assert_eq!(
-        Inbound::parse(&bytes).unwrap().appendage.options(),
-        Ok(expected)
-    );
+    assert_eq!(Inbound::parse(&bytes).unwrap().appendage.options(), Ok(expected));
 }
 
 #[test]
 fn a_bad_option_leaves_the_fixed_part_and_the_channel_readable() {
-    let cancel = CancelOrder {
-        user_ref_num: UserRefNum::new(7),
-        quantity: Shares::new(100),
-    };
+    let cancel = CancelOrder { user_ref_num: UserRefNum::new(7), quantity: Shares::new(100) };
     for (element, fault, tag) in [
-        (
-            &b"\x02\x63x"[..],
-            BadOption::Unknown as fn(Tag) -> BadOption,
-            99,
-        ),
+        (&b"\x02\x63x"[..], BadOption::Unknown as fn(Tag) -> BadOption, 99),
         (b"\x02\x03x", BadOption::WrongLength, 3),
         (b"\x01\x0c", BadOption::WrongLength, 12),
         (b"\x02\x1c\x09", BadOption::Repeated, 28),
@@ -172,15 +146,9 @@ fn a_bad_option_leaves_the_fixed_part_and_the_channel_readable() {
 fn a_broken_element_is_malformed() {
     for elements in [&b"\x00"[..], b"\x02\x1c", b"\x02\x1c\x01\x05"] {
         let bytes = with_appendage(CANCEL, elements);
-        assert_eq!(
-            Inbound::parse(&bytes),
-            Err(Malformed::BrokenAppendage(Code(b'X')))
-        );
+        assert_eq!(Inbound::parse(&bytes), Err(Malformed::BrokenAppendage(Code(b'X'))));
     }
-    assert_eq!(
-        Inbound::parse(b"\n").unwrap_err().to_string(),
-        r"unknown OUCH message type '\x0a'"
-    );
+    assert_eq!(Inbound::parse(b"\n").unwrap_err().to_string(), r"unknown OUCH message type '\x0a'");
 }
 
 #[test]
@@ -213,14 +181,8 @@ fn damaged_messages_never_panic_or_print_control_bytes() {
         for result in [inbound, outbound] {
             survivors += usize::from(result.is_ok());
             let text = result.unwrap_or_else(|error| error.to_string());
-            assert!(
-                text.bytes().all(|byte| (b' '..=b'~').contains(&byte)),
-                "{text:?}"
-            );
+            assert!(text.bytes().all(|byte| (b' '..=b'~').contains(&byte)), "{text:?}");
         }
     }
-    assert!(
-        survivors > 1000,
-        "the damage must reach past the length checks"
-    );
+    assert!(survivors > 1000, "the damage must reach past the length checks");
 }

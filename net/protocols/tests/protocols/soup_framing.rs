@@ -10,26 +10,16 @@ const CAPACITY: usize = 64;
 
 fn samples() -> Vec<(Packet<'static>, &'static [u8])> {
     let sequence = Sequence::new(42);
-    let resumed = LoginRequest {
-        session: SESSION,
-        sequence,
-        heartbeat_timeout: Some(ms(2500)),
-        ..login()
-    };
+    let resumed =
+        LoginRequest { session: SESSION, sequence, heartbeat_timeout: Some(ms(2500)), ..login() };
     vec![
-        (
-            Packet::LoginRequest(login()),
-            b"\0\x2fLALPHA sandbox                                1",
-        ),
+        (Packet::LoginRequest(login()), b"\0\x2fLALPHA sandbox                                1"),
         (
             Packet::LoginRequest(resumed),
             b"\0\x34LALPHA sandbox        TODAY                  42 2500",
         ),
         (
-            Packet::LoginAccepted(LoginAccepted {
-                session: SESSION,
-                sequence,
-            }),
+            Packet::LoginAccepted(LoginAccepted { session: SESSION, sequence }),
             b"\0\x1fA     TODAY                  42",
         ),
         (Packet::LoginRejected(Refusal::NotAuthorized), b"\0\x02JA"),
@@ -45,10 +35,7 @@ fn samples() -> Vec<(Packet<'static>, &'static [u8])> {
 }
 
 fn sample_stream() -> Vec<u8> {
-    samples()
-        .iter()
-        .flat_map(|(_, bytes)| bytes.to_vec())
-        .collect()
+    samples().iter().flat_map(|(_, bytes)| bytes.to_vec()).collect()
 }
 
 /// The packets in `chunks`, encoded again, and whether the stream ends inside one.
@@ -73,10 +60,7 @@ fn packets_have_the_specified_bytes() {
         let mut encoded = Vec::new();
         packet.encode(&mut encoded);
         assert_eq!(encoded, bytes, "{}", packet.name());
-        assert_eq!(
-            Deframer::<CAPACITY>::new().next(&mut bytes),
-            Ok(Some(packet))
-        );
+        assert_eq!(Deframer::<CAPACITY>::new().next(&mut bytes), Ok(Some(packet)));
     }
 }
 
@@ -84,16 +68,10 @@ fn packets_have_the_specified_bytes() {
 fn a_login_may_be_padded_on_the_right_or_hold_too_large_a_number() {
     for (digits, sequence) in [("7", 7), ("", 0), ("99999999999999999999", u64::MAX)] {
         let text = format!("\0\x2fLalpha SANDBOX   TODAY     {digits:<20}");
-        let expected = LoginRequest {
-            session: SESSION,
-            sequence: Sequence::new(sequence),
-            ..login()
-        };
+        let expected =
+            LoginRequest { session: SESSION, sequence: Sequence::new(sequence), ..login() };
         let mut deframer = Deframer::<CAPACITY>::new();
-        assert_eq!(
-            deframer.next(&mut text.as_bytes()),
-            Ok(Some(Packet::LoginRequest(expected)))
-        );
+        assert_eq!(deframer.next(&mut text.as_bytes()), Ok(Some(Packet::LoginRequest(expected))));
     }
 }
 
@@ -103,11 +81,7 @@ fn every_pair_of_split_points_gives_the_same_packets() {
     for first in 0..=stream.len() {
         for second in first..=stream.len() {
             let chunks = [&stream[..first], &stream[first..second], &stream[second..]];
-            assert_eq!(
-                deframe(chunks),
-                (stream.clone(), Ok(false)),
-                "{first}, {second}"
-            );
+            assert_eq!(deframe(chunks), (stream.clone(), Ok(false)), "{first}, {second}");
         }
     }
     assert_eq!(deframe([&stream[..stream.len() - 1]]).1, Ok(true));
@@ -126,25 +100,13 @@ fn a_whole_packet_is_not_copied() {
 #[test]
 fn bad_packets_fail_alike_whole_or_split_and_for_good() {
     let data = |len| [&[0, len as u8 - 2, b'U'][..], &vec![0; len - HEADER_LEN]].concat();
-    assert_eq!(
-        deframe(data(CAPACITY).chunks(5)),
-        (data(CAPACITY), Ok(false))
-    );
+    assert_eq!(deframe(data(CAPACITY).chunks(5)), (data(CAPACITY), Ok(false)));
     for (bytes, error) in [
-        (
-            data(CAPACITY + 1),
-            Malformed::Oversize {
-                len: CAPACITY + 1,
-                limit: CAPACITY,
-            },
-        ),
+        (data(CAPACITY + 1), Malformed::Oversize { len: CAPACITY + 1, limit: CAPACITY }),
         (b"\0\0".into(), Malformed::Empty),
         (b"\0\x01?".into(), Malformed::UnknownType(Code(b'?'))),
         (b"\0\x02Rx".into(), Malformed::BadPayload(Code(b'R'))),
-        (
-            format!("\0\x2fL{:>46}", "-1").into(),
-            Malformed::BadPayload(Code(b'L')),
-        ),
+        (format!("\0\x2fL{:>46}", "-1").into(), Malformed::BadPayload(Code(b'L'))),
     ] {
         assert_eq!(deframe(bytes.chunks(1)).1, Err(error));
         let mut deframer = Deframer::<CAPACITY>::new();
@@ -161,11 +123,7 @@ fn damaged_streams_give_the_same_result_however_split() {
             0 => random_bytes(&mut rng, 100),
             _ => mutated(&mut rng, &sample_stream()),
         };
-        assert_eq!(
-            deframe(stream.chunks(rng.usize(1..70))),
-            deframe([&stream[..]]),
-            "seed {seed}"
-        );
+        assert_eq!(deframe(stream.chunks(rng.usize(1..70))), deframe([&stream[..]]), "seed {seed}");
     }
 }
 
@@ -181,15 +139,9 @@ fn credentials_ignore_case_and_nothing_else() {
 #[test]
 fn a_password_is_never_shown() {
     let packet = Packet::LoginRequest(login());
-    assert_eq!(
-        Line(&packet).to_string(),
-        "username=ALPHA session= sequence=1"
-    );
+    assert_eq!(Line(&packet).to_string(), "username=ALPHA session= sequence=1");
     assert_eq!(login().credentials.to_string(), "ALPHA");
     assert!(format!("{packet:?}").contains(r#"Credentials { username: "ALPHA", .. }"#));
     let error = Credentials::new("ALPHA", "sandboxsandbox").unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "the password is longer than 10 characters"
-    );
+    assert_eq!(error.to_string(), "the password is longer than 10 characters");
 }

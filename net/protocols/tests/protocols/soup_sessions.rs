@@ -5,10 +5,7 @@ use insidequote_protocols::wire::Sequence;
 
 use crate::support::{SESSION, login, ms};
 
-const ACCEPTED: LoginAccepted = LoginAccepted {
-    session: SESSION,
-    sequence: Sequence::new(5),
-};
+const ACCEPTED: LoginAccepted = LoginAccepted { session: SESSION, sequence: Sequence::new(5) };
 
 fn new_server() -> Server {
     Server::new(ms(0), Timing::default())
@@ -45,10 +42,7 @@ fn a_server_passes_messages_until_the_session_ends() {
     server.send(ms(1), b"out", &mut out);
     server.end_session(&mut out);
     server.send(ms(1), b"late", &mut out);
-    assert_eq!(
-        server.poll(ms(5000), &mut out),
-        Err(Disconnect::EndOfSession)
-    );
+    assert_eq!(server.poll(ms(5000), &mut out), Err(Disconnect::EndOfSession));
     assert_eq!(out, b"\0\x04Sout\0\x01Z");
 }
 
@@ -73,37 +67,23 @@ fn a_packet_out_of_turn_ends_the_connection() {
 #[test]
 fn nothing_is_taken_after_a_rejection_or_a_logout() {
     let (mut server, mut out) = (new_server(), Vec::new());
-    server
-        .receive(ms(0), Packet::LoginRequest(login()))
-        .unwrap();
+    server.receive(ms(0), Packet::LoginRequest(login())).unwrap();
     server.reject(Refusal::SessionUnavailable, &mut out);
     assert_eq!(out, b"\0\x02JS");
     let retry = server.receive(ms(0), Packet::LoginRequest(login()));
-    assert_eq!(
-        retry,
-        Err(Disconnect::Rejected(Refusal::SessionUnavailable))
-    );
+    assert_eq!(retry, Err(Disconnect::Rejected(Refusal::SessionUnavailable)));
 
     let mut server = server_after(login());
-    assert_eq!(
-        server.receive(ms(1), Packet::Logout),
-        Err(Disconnect::LoggedOut)
-    );
+    assert_eq!(server.receive(ms(1), Packet::Logout), Err(Disconnect::LoggedOut));
     assert!(!server.is_logged_in());
 }
 
 #[test]
 fn heartbeats_do_not_put_off_the_login_timeout() {
     let (mut server, mut out) = (new_server(), Vec::new());
-    assert_eq!(
-        server.receive(ms(29_000), Packet::ClientHeartbeat),
-        Ok(None)
-    );
+    assert_eq!(server.receive(ms(29_000), Packet::ClientHeartbeat), Ok(None));
     assert_eq!(server.poll(ms(29_999), &mut out), Ok(()));
-    assert_eq!(
-        server.poll(ms(30_000), &mut out),
-        Err(Disconnect::LoginTimeout)
-    );
+    assert_eq!(server.poll(ms(30_000), &mut out), Err(Disconnect::LoginTimeout));
     assert!(out.is_empty());
 }
 
@@ -120,22 +100,13 @@ fn a_server_beats_only_when_it_has_been_silent() {
 
 #[test]
 fn a_silent_client_gets_the_timeout_that_it_asked_for() {
-    for (asked, limit) in [
-        (None, 15_000),
-        (Some(0), 15_000),
-        (Some(300), 300),
-        (Some(60_000), 60_000),
-    ] {
-        let mut server = server_after(LoginRequest {
-            heartbeat_timeout: asked.map(ms),
-            ..login()
-        });
+    for (asked, limit) in
+        [(None, 15_000), (Some(0), 15_000), (Some(300), 300), (Some(60_000), 60_000)]
+    {
+        let mut server = server_after(LoginRequest { heartbeat_timeout: asked.map(ms), ..login() });
         server.receive(ms(100), Packet::ClientHeartbeat).unwrap();
         assert_eq!(server.poll(ms(99 + limit), &mut Vec::new()), Ok(()));
-        assert_eq!(
-            server.poll(ms(100 + limit), &mut Vec::new()),
-            Err(Disconnect::IdleTimeout)
-        );
+        assert_eq!(server.poll(ms(100 + limit), &mut Vec::new()), Err(Disconnect::IdleTimeout));
     }
 }
 
@@ -143,40 +114,21 @@ fn a_silent_client_gets_the_timeout_that_it_asked_for() {
 fn a_client_counts_messages_and_knows_where_to_resume() {
     let mut client = client_after(login());
     for (packet, event) in [
-        (
-            Packet::Sequenced(b"a"),
-            Some(ClientEvent::Sequenced(Sequence::new(5), b"a")),
-        ),
-        (
-            Packet::Unsequenced(b"b"),
-            Some(ClientEvent::Unsequenced(b"b")),
-        ),
+        (Packet::Sequenced(b"a"), Some(ClientEvent::Sequenced(Sequence::new(5), b"a"))),
+        (Packet::Unsequenced(b"b"), Some(ClientEvent::Unsequenced(b"b"))),
         (Packet::ServerHeartbeat, None),
-        (
-            Packet::Sequenced(b"c"),
-            Some(ClientEvent::Sequenced(Sequence::new(6), b"c")),
-        ),
+        (Packet::Sequenced(b"c"), Some(ClientEvent::Sequenced(Sequence::new(6), b"c"))),
     ] {
         assert_eq!(client.receive(ms(1), packet), Ok(event));
     }
-    assert_eq!(
-        client.receive(ms(1), Packet::EndOfSession),
-        Err(Disconnect::EndOfSession)
-    );
-    let resumed = LoginRequest {
-        session: SESSION,
-        sequence: Sequence::new(7),
-        ..login()
-    };
+    assert_eq!(client.receive(ms(1), Packet::EndOfSession), Err(Disconnect::EndOfSession));
+    let resumed = LoginRequest { session: SESSION, sequence: Sequence::new(7), ..login() };
     assert_eq!(client.resume(), resumed);
 }
 
 #[test]
 fn a_client_beats_often_enough_for_its_own_timeout() {
-    let mut client = client_after(LoginRequest {
-        heartbeat_timeout: Some(ms(300)),
-        ..login()
-    });
+    let mut client = client_after(LoginRequest { heartbeat_timeout: Some(ms(300)), ..login() });
     let mut out = Vec::new();
     client.send(ms(0), b"in", &mut out);
     assert_eq!(client.deadline(), ms(100));
@@ -197,9 +149,6 @@ fn a_client_reports_rejection_and_silence() {
 #[test]
 fn a_stream_resumes_within_its_bounds() {
     for (requested, end, first) in [(1, 1, 1), (0, 1, 1), (0, 10, 9), (4, 10, 4), (99, 10, 10)] {
-        assert_eq!(
-            resume_at(Sequence::new(requested), Sequence::new(end)).get(),
-            first
-        );
+        assert_eq!(resume_at(Sequence::new(requested), Sequence::new(end)).get(), first);
     }
 }

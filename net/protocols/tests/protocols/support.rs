@@ -33,16 +33,8 @@ pub(crate) fn mutated(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
         match rng.u8(..8) {
             0 => bytes.truncate(at),
             1 => bytes.insert(at, rng.u8(..)),
-            2 => bytes
-                .iter_mut()
-                .skip(at)
-                .take(8)
-                .for_each(|byte| *byte = 0xff),
-            _ => bytes
-                .iter_mut()
-                .skip(at)
-                .take(1)
-                .for_each(|byte| *byte = rng.u8(..)),
+            2 => bytes.iter_mut().skip(at).take(8).for_each(|byte| *byte = 0xff),
+            _ => bytes.iter_mut().skip(at).take(1).for_each(|byte| *byte = rng.u8(..)),
         }
     }
     bytes
@@ -59,10 +51,7 @@ pub(crate) struct Log {
 impl Stream for Log {
     fn message(&mut self, sequence: Sequence) -> Option<&[u8]> {
         let index = usize::try_from(sequence.get().checked_sub(1)?).ok()?;
-        self.messages
-            .get(index)
-            .filter(|_| !self.stalled)
-            .map(Vec::as_slice)
+        self.messages.get(index).filter(|_| !self.stalled).map(Vec::as_slice)
     }
 }
 
@@ -98,10 +87,7 @@ impl EchoVenue {
         datagram: &[u8],
     ) -> Option<Vec<u8>> {
         let reply = match self.server.receive(now, from, datagram).ok()? {
-            ServerEvent::Data {
-                logged_in,
-                messages,
-            } => {
+            ServerEvent::Data { logged_in, messages } => {
                 self.logins += usize::from(logged_in);
                 for message in messages {
                     self.delivered.push(message.to_vec());
@@ -118,8 +104,7 @@ impl EchoVenue {
             ServerEvent::Login(asked) => {
                 let end = Sequence::FIRST.plus(self.log.messages.len() as u64);
                 let first = soup::resume_at(asked.request.sequence, end);
-                self.server
-                    .accept(now, &asked, SESSION, first, &mut self.tokens)
+                self.server.accept(now, &asked, SESSION, first, &mut self.tokens)
             }
             ServerEvent::LoggedOut(reply) | ServerEvent::Stranger(reply) => reply,
             ServerEvent::Stale => return None,

@@ -18,16 +18,9 @@ fn settle(venue: &mut EchoVenue, client: &mut Client, at: Address, now: Duration
     let mut received = Vec::new();
     loop {
         let sent = drain(client, now);
-        let mut answers: Vec<_> = sent
-            .iter()
-            .filter_map(|datagram| venue.receive(now, at, datagram))
-            .collect();
-        answers.extend(
-            venue
-                .transmit(now)
-                .into_iter()
-                .map(|(_, datagram)| datagram),
-        );
+        let mut answers: Vec<_> =
+            sent.iter().filter_map(|datagram| venue.receive(now, at, datagram)).collect();
+        answers.extend(venue.transmit(now).into_iter().map(|(_, datagram)| datagram));
         if sent.is_empty() && answers.is_empty() {
             return received;
         }
@@ -60,10 +53,7 @@ fn datagram_with(client: &mut Client, now: Duration, message: &[u8]) -> Vec<u8> 
 fn half_login(venue: &mut EchoVenue, client: &mut Client) -> (Vec<u8>, Vec<u8>) {
     let request = only(drain(client, START));
     let accepted = venue.receive(START, HOME, &request).unwrap();
-    assert!(matches!(
-        client.receive(START, &accepted),
-        Ok(ClientEvent::LoggedIn(_))
-    ));
+    assert!(matches!(client.receive(START, &accepted), Ok(ClientEvent::LoggedIn(_))));
     (request, only(drain(client, START)))
 }
 
@@ -78,63 +68,39 @@ fn datagrams_have_the_documented_bytes() {
     let attempt = [&number(7)[..], &[0, 0, 0, 1]].concat();
     let request = only(drain(&mut client, START));
     let text = b"ALPHA sandbox             ";
-    assert_eq!(
-        request,
-        [&b"L1"[..], &attempt, text, &number(1), &number(1)].concat()
-    );
+    assert_eq!(request, [&b"L1"[..], &attempt, text, &number(1), &number(1)].concat());
 
     let accepted = venue.receive(START, HOME, &request).unwrap();
     let token = &accepted[13..21];
-    assert_eq!(
-        accepted,
-        [b"A", &attempt[..], token, b"TODAY     ", &number(1)].concat()
-    );
+    assert_eq!(accepted, [b"A", &attempt[..], token, b"TODAY     ", &number(1)].concat());
     assert!(client.receive(START, &accepted).is_ok());
 
     client.send(b"hi").unwrap();
     let data = datagram_with(&mut client, START, b"you");
     let messages = b"\0\x02hi\0\x03you";
-    assert_eq!(
-        data,
-        [b"U\0", token, &number(1), &number(1), messages].concat()
-    );
+    assert_eq!(data, [b"U\0", token, &number(1), &number(1), messages].concat());
     venue.receive(START, HOME, &data);
     let (_, answer) = only(venue.transmit(START));
-    assert_eq!(
-        answer,
-        [b"S\0", token, &number(1), &number(3), messages].concat()
-    );
+    assert_eq!(answer, [b"S\0", token, &number(1), &number(3), messages].concat());
     assert!(client.receive(START, &answer).is_ok());
 
     client.logout();
     let logout = only(drain(&mut client, START));
     assert_eq!(logout, [b"O", token, b"\0"].concat());
-    assert_eq!(
-        venue.receive(START, HOME, &logout).unwrap(),
-        [b"Z", token, b"O"].concat()
-    );
-    assert_eq!(
-        venue.receive(START, HOME, &logout).unwrap(),
-        [b"Z", token, b"T"].concat()
-    );
+    assert_eq!(venue.receive(START, HOME, &logout).unwrap(), [b"Z", token, b"O"].concat());
+    assert_eq!(venue.receive(START, HOME, &logout).unwrap(), [b"Z", token, b"T"].concat());
 }
 
 #[test]
 fn an_order_is_one_datagram_in_and_one_out() {
     let (mut venue, mut client) = connected();
     for now in (0..100).map(|round| Duration::from_micros(500 * round)) {
-        assert_eq!(
-            venue.receive(now, HOME, &datagram_with(&mut client, now, b"order")),
-            None
-        );
+        assert_eq!(venue.receive(now, HOME, &datagram_with(&mut client, now, b"order")), None);
         let (_, answer) = only(venue.transmit(now));
         assert!(
             matches!(client.receive(now, &answer), Ok(ClientEvent::Data(got)) if got.len() == 1)
         );
-        assert_eq!(
-            (client.unacknowledged(), drain(&mut client, now).len()),
-            (0, 0)
-        );
+        assert_eq!((client.unacknowledged(), drain(&mut client, now).len()), (0, 0));
     }
     assert_eq!(client.deadline(), Some(Duration::from_micros(50_500)));
     settle(&mut venue, &mut client, HOME, ms(51));
@@ -146,18 +112,12 @@ fn a_gap_is_mended_at_once_in_either_direction() {
     let (mut venue, mut client) = connected();
     datagram_with(&mut client, START, b"lost");
     client.send(b"early").unwrap();
-    assert_eq!(
-        settle(&mut venue, &mut client, HOME, START),
-        [&b"lost"[..], b"early"]
-    );
+    assert_eq!(settle(&mut venue, &mut client, HOME, START), [&b"lost"[..], b"early"]);
 
     venue.log.messages.push(b"lost".into());
     only(venue.transmit(START));
     venue.log.messages.push(b"early".into());
-    assert_eq!(
-        settle(&mut venue, &mut client, HOME, START),
-        [&b"lost"[..], b"early"]
-    );
+    assert_eq!(settle(&mut venue, &mut client, HOME, START), [&b"lost"[..], b"early"]);
 }
 
 #[test]
@@ -173,10 +133,7 @@ fn resends_slow_down_and_end_in_a_timeout() {
     assert_eq!((venue.timeouts, venue.server.deadline()), (1, None));
 
     client.log_in_again(ms(20_000));
-    assert_eq!(
-        settle(&mut venue, &mut client, HOME, ms(20_000)),
-        [b"unheard"]
-    );
+    assert_eq!(settle(&mut venue, &mut client, HOME, ms(20_000)), [b"unheard"]);
 }
 
 #[test]
@@ -185,19 +142,13 @@ fn heartbeats_keep_an_idle_session() {
     for second in 1..60 {
         settle(&mut venue, &mut client, HOME, ms(1000 * second));
     }
-    assert_eq!(
-        (venue.logins, venue.timeouts, client.is_logged_in()),
-        (1, 0, true)
-    );
+    assert_eq!((venue.logins, venue.timeouts, client.is_logged_in()), (1, 0, true));
 }
 
 #[test]
 fn both_windows_are_bounded() {
     let (mut venue, mut client) = connected();
-    assert_eq!(
-        client.send(&[0; MAX_MESSAGE_LEN + 1]),
-        Err(SendError::TooLong)
-    );
+    assert_eq!(client.send(&[0; MAX_MESSAGE_LEN + 1]), Err(SendError::TooLong));
     (0..256).for_each(|_| client.send(&[0; MAX_MESSAGE_LEN]).unwrap());
     assert_eq!(client.send(b"more"), Err(SendError::WindowFull));
 
@@ -214,10 +165,7 @@ fn a_login_resumes_from_its_sequence_number_once_the_messages_are_at_hand() {
     let mut venue = EchoVenue::new(0);
     venue.log.messages = vec![b"1".into(), b"2".into(), b"3".into()];
     venue.log.stalled = true;
-    let request = LoginRequest {
-        sequence: Sequence::new(2),
-        ..login()
-    };
+    let request = LoginRequest { sequence: Sequence::new(2), ..login() };
     let mut client = Client::new(START, Settings::default(), ClientId::new(7), &request);
     assert!(settle(&mut venue, &mut client, HOME, START).is_empty());
     venue.log.stalled = false;
@@ -241,18 +189,10 @@ fn other_logins_leave_the_live_session_alone() {
     let credentials = Credentials::new("ALPHA", "guess").unwrap();
     for (request, refusal) in [
         (LoginRequest::new(credentials), Refusal::NotAuthorized),
-        (
-            LoginRequest {
-                session: Alpha(*b"YESTERDAY "),
-                ..login()
-            },
-            Refusal::SessionUnavailable,
-        ),
+        (LoginRequest { session: Alpha(*b"YESTERDAY "), ..login() }, Refusal::SessionUnavailable),
     ] {
         let mut other = Client::new(START, Settings::default(), ClientId::new(8), &request);
-        let reply = venue
-            .receive(START, ELSEWHERE, &only(drain(&mut other, START)))
-            .unwrap();
+        let reply = venue.receive(START, ELSEWHERE, &only(drain(&mut other, START))).unwrap();
         assert_eq!(
             other.receive(START, &reply),
             Ok(ClientEvent::Closed(Closed::Rejected(refusal)))
@@ -279,14 +219,8 @@ fn a_client_whose_address_changes_carries_on_without_repeats() {
     venue.receive(START, HOME, &datagram_with(&mut client, START, b"in doubt"));
     only(venue.transmit(START));
     client.send(b"next").unwrap();
-    assert_eq!(
-        settle(&mut venue, &mut client, ELSEWHERE, START),
-        [&b"in doubt"[..], b"next"]
-    );
-    assert_eq!(
-        (venue.delivered.len(), venue.server.peer()),
-        (2, Some(ELSEWHERE))
-    );
+    assert_eq!(settle(&mut venue, &mut client, ELSEWHERE, START), [&b"in doubt"[..], b"next"]);
+    assert_eq!((venue.delivered.len(), venue.server.peer()), (2, Some(ELSEWHERE)));
 }
 
 #[test]
@@ -297,9 +231,7 @@ fn a_new_login_may_acknowledge_what_only_the_old_one_sent() {
         venue.receive(START, HOME, &datagram);
     }
     client.log_in_again(START);
-    let accepted = venue
-        .receive(START, HOME, &only(drain(&mut client, START)))
-        .unwrap();
+    let accepted = venue.receive(START, HOME, &only(drain(&mut client, START))).unwrap();
     assert!(client.receive(START, &accepted).is_ok());
 
     let mut first_two = Vec::new();
@@ -316,10 +248,7 @@ fn a_new_client_takes_the_port_and_the_old_one_stops() {
     old.send(b"too late").unwrap();
     settle(&mut venue, &mut old, HOME, START);
     assert_eq!(why_closed(&mut old, START), Closed::Replaced);
-    assert_eq!(
-        (venue.delivered.len(), venue.server.peer()),
-        (0, Some(ELSEWHERE))
-    );
+    assert_eq!((venue.delivered.len(), venue.server.peer()), (0, Some(ELSEWHERE)));
 }
 
 #[test]
@@ -330,10 +259,7 @@ fn a_logout_waits_for_queued_messages() {
     assert_eq!(client.send(b"later"), Err(SendError::Closed));
     assert!(drain(&mut client, START).is_empty());
     assert_eq!(settle(&mut venue, &mut client, HOME, ms(20)), [b"last"]);
-    assert_eq!(
-        (why_closed(&mut client, ms(20)), venue.server.peer()),
-        (Closed::LoggedOut, None)
-    );
+    assert_eq!((why_closed(&mut client, ms(20)), venue.server.peer()), (Closed::LoggedOut, None));
 }
 
 #[test]
@@ -350,10 +276,7 @@ fn an_acknowledgement_of_nothing_sent_drops_the_datagram() {
     let (mut venue, mut client) = connected();
     let mut datagram = datagram_with(&mut client, START, b"order");
     datagram[25] += 1;
-    assert_eq!(
-        venue.server.receive(START, HOME, &datagram),
-        Err(Malformed::AcknowledgesUnsent)
-    );
+    assert_eq!(venue.server.receive(START, HOME, &datagram), Err(Malformed::AcknowledgesUnsent));
 }
 
 /// A venue with a live session and a stream, its client, and every kind of datagram between them.
@@ -367,11 +290,7 @@ fn recorded() -> (EchoVenue, Client, Vec<Vec<u8>>) {
     let ended = venue.receive(START, ELSEWHERE, &logout).unwrap();
     let fresh = only(drain(&mut udp_client(START, 8), START));
     let accepted = venue.receive(START, ELSEWHERE, &fresh).unwrap();
-    (
-        venue,
-        client,
-        vec![request, echo, order, answer, logout, ended, fresh, accepted],
-    )
+    (venue, client, vec![request, echo, order, answer, logout, ended, fresh, accepted])
 }
 
 #[test]
@@ -388,11 +307,7 @@ fn a_stranger_never_gets_more_than_it_sent_or_disturbs_the_member() {
         };
         if let Some(reply) = venue.receive(START, rng.u8(ELSEWHERE..), &datagram) {
             assert!(reply.len() <= datagram.len(), "{datagram:?}");
-            assert_eq!(
-                venue.receive(START, ELSEWHERE, &reply),
-                None,
-                "replies must not bounce"
-            );
+            assert_eq!(venue.receive(START, ELSEWHERE, &reply), None, "replies must not bounce");
             replies += 1;
         }
         assert!(venue.transmit(START).is_empty(), "{datagram:?}");
@@ -420,8 +335,5 @@ fn damaged_datagrams_from_the_member_or_the_venue_never_panic() {
             drain(&mut client, now);
         }
     }
-    assert!(
-        parsed > 1000 && dropped > 1000,
-        "the damage must reach past the length checks"
-    );
+    assert!(parsed > 1000 && dropped > 1000, "the damage must reach past the length checks");
 }

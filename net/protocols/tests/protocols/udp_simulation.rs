@@ -61,14 +61,11 @@ impl Network {
     fn schedule(&mut self, now: Duration, jitter_us: u64, route: Route, datagram: &[u8]) {
         let arrival = now + Duration::from_micros(50 + self.rng.u64(..=jitter_us));
         self.sent += 1;
-        self.in_flight
-            .insert((arrival, self.sent), (route, datagram.to_vec()));
+        self.in_flight.insert((arrival, self.sent), (route, datagram.to_vec()));
     }
 
     fn next_arrival(&self) -> Option<Duration> {
-        self.in_flight
-            .first_key_value()
-            .map(|(&(arrival, _), _)| arrival)
+        self.in_flight.first_key_value().map(|(&(arrival, _), _)| arrival)
     }
 }
 
@@ -100,11 +97,7 @@ impl Simulation {
         let mut rng = Rng::with_seed(seed);
         let orders = (0..ORDERS as u16)
             .map(|number| {
-                let longest = if rng.u8(..8) == 0 {
-                    MAX_MESSAGE_LEN
-                } else {
-                    64
-                };
+                let longest = if rng.u8(..8) == 0 { MAX_MESSAGE_LEN } else { 64 };
                 number.to_be_bytes().repeat(rng.usize(1..=longest / 2))
             })
             .collect();
@@ -146,16 +139,8 @@ impl Simulation {
             }
             self.advance();
         }
-        assert!(
-            self.venue.log.messages == self.orders,
-            "seed {}: inbound differs",
-            self.seed
-        );
-        assert!(
-            self.received == self.orders,
-            "seed {}: outbound differs",
-            self.seed
-        );
+        assert!(self.venue.log.messages == self.orders, "seed {}: inbound differs", self.seed);
+        assert!(self.received == self.orders, "seed {}: outbound differs", self.seed);
         self
     }
 
@@ -186,8 +171,7 @@ impl Simulation {
 
     fn transmit(&mut self) {
         for datagram in drain(&mut self.client, self.now) {
-            self.network
-                .send(self.now, Route::ToVenue(self.address), &datagram);
+            self.network.send(self.now, Route::ToVenue(self.address), &datagram);
         }
         self.venue.log.stalled = self.rng.u8(..10) == 0;
         for (to, datagram) in self.venue.transmit(self.now) {
@@ -198,11 +182,7 @@ impl Simulation {
     /// Jumps to the next arrival or deadline, so a timer that `deadline` omits stalls the run.
     fn advance(&mut self) {
         let arrival = self.network.next_arrival();
-        let times = [
-            arrival,
-            self.client.deadline(),
-            self.venue.server.deadline(),
-        ];
+        let times = [arrival, self.client.deadline(), self.venue.server.deadline()];
         self.now = self.now.max(times.into_iter().flatten().min().unwrap());
         if arrival.is_none_or(|arrival| arrival > self.now) {
             return;
@@ -257,17 +237,8 @@ fn outages_and_new_addresses_repeat_nothing() {
 
 #[test]
 fn restarts_of_the_venue_lose_nothing() {
-    let mishaps = [
-        Mishap::Restart,
-        Mishap::Restart,
-        Mishap::NewAddress,
-        Mishap::Outage,
-    ];
+    let mishaps = [Mishap::Restart, Mishap::Restart, Mishap::NewAddress, Mishap::Outage];
     for seed in 600..900 {
-        assert_eq!(
-            Simulation::new(seed).run(&mishaps).restarts,
-            2,
-            "seed {seed}"
-        );
+        assert_eq!(Simulation::new(seed).run(&mishaps).restarts, 2, "seed {seed}");
     }
 }

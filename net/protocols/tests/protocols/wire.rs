@@ -24,10 +24,7 @@ wire_message! {
 fn a_message_reads_in_place_and_prints_on_one_line() {
     let (note, rest) = Note::read(b"1N\x1b\0\0\xfb\xffa \"\\\n   !").unwrap();
     assert_eq!(rest, b"!");
-    assert_eq!(
-        Line(note).to_string(),
-        r#"venue=\x1b change=-0.05 text="a \"\\\x0a""#
-    );
+    assert_eq!(Line(note).to_string(), r#"venue=\x1b change=-0.05 text="a \"\\\x0a""#);
     assert_eq!(note.change, Change::new(-5));
 }
 
@@ -49,9 +46,6 @@ fn text_must_be_printable_and_fit() {
 fn numbers_order_by_value_and_print_exactly() {
     assert!(Change::new(-1) < Change::new(1) && Change::new(1) < Change::new(256));
     assert_eq!(Price::new(u64::MAX).to_string(), "1844674407370955.1615");
-    let tiny = Value::Decimal {
-        units: 1,
-        places: 40,
-    };
+    let tiny = Value::Decimal { units: 1, places: 40 };
     assert_eq!(tiny.to_string(), format!("0.{}1", "0".repeat(39)));
 }

@@ -71,11 +71,7 @@ unsafe impl Sync for Devices {}
 
 impl Devices {
     pub(super) fn new(eal: &'static Eal) -> Self {
-        Self {
-            eal,
-            numbers: Vec::new(),
-            pools: Vec::new(),
-        }
+        Self { eal, numbers: Vec::new(), pools: Vec::new() }
     }
 
     pub(super) fn start(&mut self, arguments: &str, config: &PortConfig) -> Result<Started, Error> {
@@ -135,14 +131,12 @@ fn attach(name: &str, arguments: &str) -> Result<u16, i32> {
         return Err(-libc::EINVAL);
     }
     // SAFETY: as above.
-    find().or_else(
-        |_| match unsafe { sys::rte_dev_probe(arguments.as_ptr()) } {
-            0 => find().map_err(|_| -libc::ENODEV),
-            // DPDK's answer when no bus knows the name.
-            status if status == -libc::EFAULT => Err(-libc::ENODEV),
-            status => Err(status),
-        },
-    )
+    find().or_else(|_| match unsafe { sys::rte_dev_probe(arguments.as_ptr()) } {
+        0 => find().map_err(|_| -libc::ENODEV),
+        // DPDK's answer when no bus knows the name.
+        status if status == -libc::EFAULT => Err(-libc::ENODEV),
+        status => Err(status),
+    })
 }
 
 fn fix(name: &str) -> &'static str {

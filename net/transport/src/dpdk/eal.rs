@@ -61,11 +61,8 @@ impl Eal {
 
 fn start(arguments: &[String]) -> c_int {
     let mut words = vec!["insidequote".to_owned()];
-    let names_cores = |word: &String| {
-        ["-l", "-c", "--lcores"]
-            .iter()
-            .any(|it| word.starts_with(it))
-    };
+    let names_cores =
+        |word: &String| ["-l", "-c", "--lcores"].iter().any(|it| word.starts_with(it));
     if !arguments.iter().any(names_cores) {
         // Otherwise DPDK starts an idle worker on every core.
         // SAFETY: the call has no preconditions.
@@ -73,9 +70,7 @@ fn start(arguments: &[String]) -> c_int {
         words.push(format!("--lcores=0@{}", cpu.max(0)));
     }
     words.extend_from_slice(arguments);
-    let words = words
-        .into_iter()
-        .map(|word| CString::new(word).map(CString::into_raw));
+    let words = words.into_iter().map(|word| CString::new(word).map(CString::into_raw));
     let Ok(mut argv) = words.collect::<Result<Vec<*mut c_char>, _>>() else {
         return -libc::EINVAL;
     };

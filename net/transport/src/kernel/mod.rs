@@ -53,10 +53,8 @@ impl Kernel {
     /// Allocates every connection's buffer.
     pub fn new(config: &Config) -> Result<Self, Error> {
         config.check()?;
-        let poll = Poll::new().map_err(|cause| Error::System {
-            action: "create a socket poller".into(),
-            cause,
-        })?;
+        let poll = Poll::new()
+            .map_err(|cause| Error::System { action: "create a socket poller".into(), cause })?;
         Ok(Self {
             config: config.clone(),
             poll,
@@ -125,11 +123,9 @@ impl Kernel {
             Err(error) => return error.kind() == ErrorKind::ConnectionAborted,
         };
         match (self.streams).adopt(stream, Phase::Open, self.poll.registry()) {
-            Ok(Some(connection)) => on_event(Event::Accepted {
-                listener,
-                connection,
-                peer: sockets::ipv4(peer),
-            }),
+            Ok(Some(connection)) => {
+                on_event(Event::Accepted { listener, connection, peer: sockets::ipv4(peer) })
+            }
             Ok(None) | Err(_) => self.counters.refused_connections += 1,
         }
         true
@@ -176,9 +172,7 @@ impl Transport for Kernel {
     fn join(&mut self, group: SocketAddrV4) -> Result<SocketId, Error> {
         Error::unless_group(group)?;
         if self.config.address.is_unspecified() {
-            return Err(Error::Config(
-                "multicast needs the address of one interface, not 0.0.0.0",
-            ));
+            return Err(Error::Config("multicast needs the address of one interface, not 0.0.0.0"));
         }
         (self.open_socket(group)).map_err(|cause| sockets::failure("join", group, cause))
     }

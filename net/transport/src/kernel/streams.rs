@@ -180,9 +180,7 @@ impl Streams {
     }
 
     fn current(&self, id: ConnectionId) -> Option<&Connection> {
-        self.slots
-            .is_current(id)
-            .then(|| &self.connections[id.index])
+        self.slots.is_current(id).then(|| &self.connections[id.index])
     }
 
     fn end(&mut self, index: usize, on_event: &mut impl FnMut(Event<'_>)) {

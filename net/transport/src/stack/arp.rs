@@ -33,11 +33,8 @@ impl Host {
     /// Notes where `peer` was heard from, so that a reply never waits for ARP.
     #[inline]
     pub(super) fn learn(&mut self, peer: Ipv4Addr, mac: Mac) {
-        let neighbour = Neighbour {
-            mac: Some(mac),
-            stale_at: self.now + FRESH_FOR,
-            ask_at: Duration::ZERO,
-        };
+        let neighbour =
+            Neighbour { mac: Some(mac), stale_at: self.now + FRESH_FOR, ask_at: Duration::ZERO };
         self.neighbours.set(peer, neighbour);
     }
 
@@ -79,10 +76,7 @@ impl Host {
     ) -> Result<(), Discard> {
         let (kind, operation) = (take(&mut bytes)?, take(&mut bytes)?);
         let (mac, sender) = (take(&mut bytes)?, Ipv4Addr::from(take::<4>(&mut bytes)?));
-        let (_, target) = (
-            take::<6>(&mut bytes)?,
-            Ipv4Addr::from(take::<4>(&mut bytes)?),
-        );
+        let (_, target) = (take::<6>(&mut bytes)?, Ipv4Addr::from(take::<4>(&mut bytes)?));
         if kind != KIND || ![REQUEST, REPLY].contains(&operation) || is_group(mac) {
             return Err(Discard::Malformed);
         }

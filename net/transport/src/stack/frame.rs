@@ -49,13 +49,7 @@ impl<'a> Ethernet<'a> {
             vlan = u16::from_be_bytes(take(&mut bytes)?) & 0x0fff;
             ether_type = u16::from_be_bytes(take(&mut bytes)?);
         }
-        Ok(Self {
-            destination,
-            source,
-            vlan,
-            ether_type,
-            payload: bytes,
-        })
+        Ok(Self { destination, source, vlan, ether_type, payload: bytes })
     }
 }
 

@@ -40,11 +40,7 @@ pub(super) struct Groups {
 
 impl Groups {
     pub(super) fn new() -> Self {
-        Self {
-            memberships: Vec::new(),
-            next_report_at: NEVER,
-            random: RandomState::new(),
-        }
+        Self { memberships: Vec::new(), next_report_at: NEVER, random: RandomState::new() }
     }
 
     /// The Ethernet addresses to let in once `group` is joined too.
@@ -58,11 +54,7 @@ impl Groups {
 
     pub(super) fn join(&mut self, group: Ipv4Addr) {
         if group != ALL_HOSTS && self.memberships.iter().all(|it| it.group != group) {
-            self.memberships.push(Membership {
-                group,
-                report_at: Duration::ZERO,
-                repeat: true,
-            });
+            self.memberships.push(Membership { group, report_at: Duration::ZERO, repeat: true });
             self.next_report_at = Duration::ZERO;
         }
     }
@@ -97,11 +89,7 @@ impl Groups {
         for membership in &mut self.memberships {
             if host.now >= membership.report_at && report(host, link, membership.group) {
                 let repeat = std::mem::take(&mut membership.repeat);
-                membership.report_at = if repeat {
-                    host.now + REPEAT_AFTER
-                } else {
-                    NEVER
-                };
+                membership.report_at = if repeat { host.now + REPEAT_AFTER } else { NEVER };
             }
             self.next_report_at = self.next_report_at.min(membership.report_at);
         }

@@ -17,11 +17,7 @@ pub struct Subnet {
 
 impl Default for Subnet {
     fn default() -> Self {
-        Self {
-            prefix_bits: 24,
-            gateway: None,
-            vlan: None,
-        }
+        Self { prefix_bits: 24, gateway: None, vlan: None }
     }
 }
 
@@ -44,11 +40,7 @@ impl Subnet {
 
     /// Whom a packet from `ours` to `peer` is handed to.
     pub(super) fn next_hop(&self, ours: Ipv4Addr, peer: Ipv4Addr) -> Option<Ipv4Addr> {
-        if self.joins(ours, peer) {
-            Some(peer)
-        } else {
-            self.gateway
-        }
+        if self.joins(ours, peer) { Some(peer) } else { self.gateway }
     }
 
     fn joins(&self, one: Ipv4Addr, other: Ipv4Addr) -> bool {

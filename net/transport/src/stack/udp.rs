@@ -35,10 +35,7 @@ pub(super) struct Udp {
 impl Udp {
     pub(super) fn new() -> Self {
         let filler = Waiting::new(1, SocketAddrV4::new(Ipv4Addr::BROADCAST, 1), &[]);
-        Self {
-            sockets: HashMap::new(),
-            waiting: touched(MAX_WAITING, filler),
-        }
+        Self { sockets: HashMap::new(), waiting: touched(MAX_WAITING, filler) }
     }
 
     pub(super) fn bind(&mut self, mut local: SocketAddrV4) -> Result<SocketId, Error> {
@@ -127,13 +124,7 @@ impl Waiting {
     fn new(from_port: u16, to: SocketAddrV4, payload: &[u8]) -> Self {
         let mut bytes = [0; MAX_DATAGRAM_BYTES];
         bytes[..payload.len()].copy_from_slice(payload);
-        Self {
-            from_port,
-            to,
-            since: None,
-            length: payload.len(),
-            bytes,
-        }
+        Self { from_port, to, since: None, length: payload.len(), bytes }
     }
 }
 

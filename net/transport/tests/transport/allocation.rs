@@ -11,20 +11,11 @@ use crate::rig::{Rig, TICK, config};
 pub(crate) fn assert_none<S: Transport, C: Transport>(mut rig: Rig<S, C>) {
     const ROUNDS: usize = 200;
     let listener = rig.server.net.listen(0).unwrap();
-    let sockets = [
-        rig.server.net.bind(0).unwrap(),
-        rig.client.net.bind(0).unwrap(),
-    ];
-    let peers = [
-        rig.client.at(sockets[1].port()),
-        rig.server.at(sockets[0].port()),
-    ];
+    let sockets = [rig.server.net.bind(0).unwrap(), rig.client.net.bind(0).unwrap()];
+    let peers = [rig.client.at(sockets[1].port()), rig.server.at(sockets[0].port())];
     let mut totals = [0; 3];
     for round in 1..=ROUNDS {
-        rig.client
-            .net
-            .connect(rig.server.at(listener.port()))
-            .unwrap();
+        rig.client.net.connect(rig.server.at(listener.port())).unwrap();
         let counted = allocation_counter::measure(|| {
             assert!(rig.server.net.send_to(sockets[0], peers[0], b"quote"));
             assert!(rig.client.net.send_to(sockets[1], peers[1], b"order"));

@@ -51,9 +51,7 @@ fn noise(length: usize, seed: u64) -> Vec<u8> {
 
 fn feed(side: &mut Side<impl Transport>, connection: ConnectionId, rest: &mut &[u8]) {
     let length = side.net.send_room(connection).min(rest.len()).min(20_011);
-    side.net
-        .send(connection, rest.split_off(..length).unwrap())
-        .unwrap();
+    side.net.send(connection, rest.split_off(..length).unwrap()).unwrap();
 }
 
 pub(crate) fn streams_arrive_whole_both_ways<S: Transport, C: Transport>(
@@ -77,10 +75,7 @@ pub(crate) fn streams_arrive_whole_both_ways<S: Transport, C: Transport>(
 pub(crate) fn send_is_all_or_nothing<S: Transport, C: Transport>(
     rig: impl Fn(&Config) -> Rig<S, C>,
 ) {
-    let mut rig = rig(&Config {
-        send_buffer_bytes: 8,
-        ..config()
-    });
+    let mut rig = rig(&Config { send_buffer_bytes: 8, ..config() });
     let (server, client) = rig.connected();
     let net = &mut rig.server.net;
     assert_eq!(net.send(server, b"abcde"), Ok(()));
@@ -144,8 +139,7 @@ pub(crate) fn connecting_to_a_closed_port_fails<S: Transport, C: Transport>(
     let mut rig = rig(&config());
     // On loopback, holding the port without listening keeps strangers off it.
     let held = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
-    held.bind(&SocketAddrV4::new([127, 0, 0, 1].into(), 0).into())
-        .unwrap();
+    held.bind(&SocketAddrV4::new([127, 0, 0, 1].into(), 0).into()).unwrap();
     let port = held.local_addr().unwrap().as_socket().unwrap().port();
     let client = rig.client.net.connect(rig.server.at(port)).unwrap();
     assert_eq!(rig.client.net.send(client, b"x"), Err(SendError::NotOpen));
@@ -157,17 +151,11 @@ pub(crate) fn connecting_to_a_closed_port_fails<S: Transport, C: Transport>(
 pub(crate) fn a_full_table_refuses_and_harms_nobody<S: Transport, C: Transport>(
     rig: impl Fn(&Config) -> Rig<S, C>,
 ) {
-    let mut rig = rig(&Config {
-        max_connections: 2,
-        ..config()
-    });
+    let mut rig = rig(&Config { max_connections: 2, ..config() });
     let listener = rig.server.net.listen(0).unwrap();
     let (server, client) = rig.connect(listener);
     rig.connect(listener);
-    let (near, far) = (
-        rig.server.at(listener.port()),
-        rig.client.at(listener.port()),
-    );
+    let (near, far) = (rig.server.at(listener.port()), rig.client.at(listener.port()));
     let outgoing = rig.server.net.connect(far);
     assert!(matches!(outgoing, Err(Error::TooManyConnections)));
     let extra = rig.client.net.connect(near).unwrap();
@@ -196,27 +184,14 @@ pub(crate) fn datagrams_go_and_come_back<S: Transport, C: Transport>(
     rig: impl Fn(&Config) -> Rig<S, C>,
 ) {
     let mut rig = rig(&config());
-    let (server, client) = (
-        rig.server.net.bind(0).unwrap(),
-        rig.client.net.bind(0).unwrap(),
-    );
+    let (server, client) = (rig.server.net.bind(0).unwrap(), rig.client.net.bind(0).unwrap());
     let (to, from) = (rig.server.at(server.port()), rig.client.at(client.port()));
     let sent = [0, 1, 47, MAX_DATAGRAM_BYTES].map(|length| noise(length, 4));
-    assert!(
-        rig.client
-            .net
-            .send_to(client, to, &[0; MAX_DATAGRAM_BYTES + 1])
-    );
+    assert!(rig.client.net.send_to(client, to, &[0; MAX_DATAGRAM_BYTES + 1]));
     assert_eq!(rig.client.net.counters().dropped, 1);
-    assert!(
-        sent.iter()
-            .all(|bytes| rig.client.net.send_to(client, to, bytes))
-    );
+    assert!(sent.iter().all(|bytes| rig.client.net.send_to(client, to, bytes)));
     rig.until(|it| it.server.datagrams.len() == sent.len());
-    assert_eq!(
-        rig.server.datagrams,
-        sent.map(|bytes| (server, from, bytes))
-    );
+    assert_eq!(rig.server.datagrams, sent.map(|bytes| (server, from, bytes)));
     assert!(rig.server.net.send_to(server, from, b"reply"));
     rig.until(|it| !it.client.datagrams.is_empty());
     assert_eq!(rig.client.datagrams, [(client, to, b"reply".to_vec())]);
@@ -232,10 +207,7 @@ pub(crate) fn set_up_errors_say_why<S: Transport, C: Transport>(
     assert!(matches!(net.listen(listener.port()), Err(Error::InUse(_))));
     assert!(matches!(net.bind(socket.port()), Err(Error::InUse(_))));
     assert!(matches!(net.join(unicast), Err(Error::NotMulticast(_))));
-    assert_eq!(
-        (net.listen(0).unwrap().index(), net.bind(0).unwrap().index()),
-        (1, 1)
-    );
+    assert_eq!((net.listen(0).unwrap().index(), net.bind(0).unwrap().index()), (1, 1));
 }
 
 pub(crate) fn a_group_hears_only_its_own<S: Transport, C: Transport>(
@@ -246,19 +218,10 @@ pub(crate) fn a_group_hears_only_its_own<S: Transport, C: Transport>(
     let first = rig.server.net.join(group(1)).unwrap();
     let second = rig.server.net.join(group(2)).unwrap();
     let sender = rig.client.net.bind(0).unwrap();
-    assert!(
-        (1..=3)
-            .rev()
-            .all(|last| rig.client.net.send_to(sender, group(last), &[last]))
-    );
+    assert!((1..=3).rev().all(|last| rig.client.net.send_to(sender, group(last), &[last])));
     rig.until(|it| it.server.datagrams.len() >= 2);
     rig.run(10);
-    rig.server
-        .datagrams
-        .sort_by_key(|(socket, ..)| socket.index());
+    rig.server.datagrams.sort_by_key(|(socket, ..)| socket.index());
     let from = rig.client.at(sender.port());
-    assert_eq!(
-        rig.server.datagrams,
-        [(first, from, vec![1]), (second, from, vec![2])]
-    );
+    assert_eq!(rig.server.datagrams, [(first, from, vec![1]), (second, from, vec![2])]);
 }

@@ -44,9 +44,7 @@ fn a_full_ring_pushes_back_and_loses_nothing() {
     rig.server.net.join(group).unwrap();
     let socket = rig.client.net.bind(0).unwrap();
     let numbers = (0..100_000u32).map(u32::to_be_bytes);
-    let sent: Vec<_> = numbers
-        .take_while(|it| rig.client.net.send_to(socket, group, it))
-        .collect();
+    let sent: Vec<_> = numbers.take_while(|it| rig.client.net.send_to(socket, group, it)).collect();
     assert!((1000..2000).contains(&sent.len()));
     rig.until(|it| it.server.datagrams.len() == sent.len());
     assert!(rig.server.datagrams.iter().map(|it| &it.2[..]).eq(&sent));
@@ -59,9 +57,7 @@ fn a_port_outlives_a_peer_on_another_thread() {
         let (start, mut echoed) = (Instant::now(), 0);
         while echoed == 0 && start.elapsed() < Duration::from_secs(30) {
             echoed += server.receive(|reply, frame| {
-                reply.transmit(frame.bytes.len(), None, |out| {
-                    out.copy_from_slice(frame.bytes)
-                });
+                reply.transmit(frame.bytes.len(), None, |out| out.copy_from_slice(frame.bytes));
             });
             server.flush();
         }
@@ -70,10 +66,7 @@ fn a_port_outlives_a_peer_on_another_thread() {
     client.flush();
     echo.join().unwrap();
     client.wait_for_link(Duration::ZERO).unwrap();
-    assert_eq!(
-        client.receive(|_, frame| assert_eq!(frame.bytes, [7; 60])),
-        1
-    );
+    assert_eq!(client.receive(|_, frame| assert_eq!(frame.bytes, [7; 60])), 1);
 }
 
 #[test]
@@ -89,11 +82,7 @@ fn closed_pairs_give_their_ports_and_memory_back() {
 fn start_up_leaves_the_callers_cores_alone() {
     let cores = || {
         let status = fs::read_to_string("/proc/thread-self/status").unwrap();
-        status
-            .lines()
-            .find(|line| line.starts_with("Cpus_allowed:"))
-            .unwrap()
-            .to_owned()
+        status.lines().find(|line| line.starts_with("Cpus_allowed:")).unwrap().to_owned()
     };
     // Only the first call in a process starts DPDK.
     if crate::namespace::rerun("dpdk::start_up_leaves_the_callers_cores_alone", &["env"]) {

@@ -10,14 +10,7 @@ use crate::rig::{Rig, Side, roomier, stacks};
 pub(crate) type MemoryRig = Rig<Stack<MemoryLink>, Stack<MemoryLink>>;
 
 pub(crate) fn kernel(address: Ipv4Addr, config: &Config) -> Side<Kernel> {
-    Side::new(
-        Kernel::new(&Config {
-            address,
-            ..config.clone()
-        })
-        .unwrap(),
-        address,
-    )
+    Side::new(Kernel::new(&Config { address, ..config.clone() }).unwrap(), address)
 }
 
 pub(crate) fn loopback(config: &Config) -> Rig<Kernel, Kernel> {

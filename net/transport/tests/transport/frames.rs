@@ -43,10 +43,7 @@ fn any_tag_is_accepted_without_a_vlan() {
 
 #[test]
 fn a_vlan_tags_our_frames_and_shuts_out_others() {
-    let (mut probe, socket) = bound(Subnet {
-        vlan: Some(141),
-        ..Subnet::default()
-    });
+    let (mut probe, socket) = bound(Subnet { vlan: Some(141), ..Subnet::default() });
     probe.receive(&tagged(&udp(CLIENT, SERVER, PORT, b"other"), 142));
     probe.receive(&tagged(&udp(CLIENT, SERVER, PORT, b"ours"), 0xa000 | 141));
     assert_eq!(probe.side.datagrams, [(socket, PEER, b"ours".to_vec())]);
@@ -70,10 +67,7 @@ fn datagrams_wait_for_arp_and_keep_their_order() {
     assert_eq!(probe.after(SECOND), [who_has(CLIENT)]);
     probe.receive(&arp(2, PEER_MAC, CLIENT, STACK_MAC, SERVER));
     assert!(probe.side.net.send_to(socket, PEER, b"2"));
-    assert_eq!(
-        probe.turn(),
-        [datagram_to(PEER, b"1"), datagram_to(PEER, b"2")]
-    );
+    assert_eq!(probe.turn(), [datagram_to(PEER, b"1"), datagram_to(PEER, b"2")]);
 
     // An old entry is confirmed without holding traffic up.
     assert!(probe.after(61 * SECOND).is_empty());
@@ -84,9 +78,7 @@ fn datagrams_wait_for_arp_and_keep_their_order() {
 #[test]
 fn a_silent_host_fills_the_wait_and_is_given_up() {
     let (mut probe, socket) = bound(Subnet::default());
-    let taken = (0..100)
-        .take_while(|_| probe.side.net.send_to(socket, PEER, b"x"))
-        .count();
+    let taken = (0..100).take_while(|_| probe.side.net.send_to(socket, PEER, b"x")).count();
     assert_eq!((taken, probe.turn()), (64, [who_has(CLIENT)]));
     probe.after(3 * SECOND);
     assert_eq!(probe.side.net.counters().dropped, 64);
@@ -95,17 +87,11 @@ fn a_silent_host_fills_the_wait_and_is_given_up() {
 #[test]
 fn other_subnets_go_through_the_gateway() {
     let (mut probe, socket) = bound(Subnet::default());
-    assert!(matches!(
-        probe.side.net.connect(FAR),
-        Err(Error::NoRoute(_))
-    ));
+    assert!(matches!(probe.side.net.connect(FAR), Err(Error::NoRoute(_))));
     assert!(probe.side.net.send_to(socket, FAR, b"far"));
     assert_eq!((probe.turn(), probe.side.net.counters().dropped), ([], 1));
 
-    let (mut probe, socket) = bound(Subnet {
-        gateway: Some(CLIENT),
-        ..Subnet::default()
-    });
+    let (mut probe, socket) = bound(Subnet { gateway: Some(CLIENT), ..Subnet::default() });
     assert!(probe.side.net.send_to(socket, FAR, b"far"));
     assert_eq!(probe.turn(), [who_has(CLIENT)]);
     let sent = probe.answer(&arp(2, PEER_MAC, CLIENT, STACK_MAC, SERVER));
@@ -122,11 +108,7 @@ fn every_sender_is_answered_without_arp_however_many() {
             probe.inject(&udp(*sender.ip(), SERVER, PORT, b"?"));
         }
         let [] = probe.turn();
-        assert!(
-            senders
-                .iter()
-                .all(|&it| probe.side.net.send_to(socket, it, b"!"))
-        );
+        assert!(senders.iter().all(|&it| probe.side.net.send_to(socket, it, b"!")));
         assert_eq!(probe.turn(), senders.map(|it| datagram_to(it, b"!")));
     }
 }
@@ -137,9 +119,7 @@ fn ping_is_answered() {
     let mut reply = Vec::new();
     let ip =
         PacketBuilder::ethernet2(STACK_MAC, PEER_MAC).ipv4(SERVER.octets(), CLIENT.octets(), 64);
-    ip.icmpv4_echo_reply(7, 8)
-        .write(&mut reply, b"hello")
-        .unwrap();
+    ip.icmpv4_echo_reply(7, 8).write(&mut reply, b"hello").unwrap();
     assert_eq!(probe.answer(&ping(CLIENT)), [reply]);
 }
 
@@ -150,14 +130,8 @@ fn a_join_is_reported_twice_and_again_when_asked() {
     let [report] = probe.turn();
     let (ip, message) = report[14..].split_at(24);
     assert_eq!(report[..6], [1, 0, 0x5e, 1, 2, 3]);
-    assert_eq!(
-        (ip[0], ip[8], ip[9], &ip[20..]),
-        (0x46, 1, 2, &[0x94, 4, 0, 0][..])
-    );
-    assert_eq!(
-        (message[0], &message[4..]),
-        (0x16, &GROUP.ip().octets()[..])
-    );
+    assert_eq!((ip[0], ip[8], ip[9], &ip[20..]), (0x46, 1, 2, &[0x94, 4, 0, 0][..]));
+    assert_eq!((message[0], &message[4..]), (0x16, &GROUP.ip().octets()[..]));
     assert_eq!((checksum(ip), checksum(message)), ([0, 0], [0, 0]));
     assert_eq!(probe.after(SECOND), [&report[..]]);
     assert!(probe.after(100 * SECOND).is_empty());
@@ -219,18 +193,9 @@ fn malformed_frames_are_counted_and_dropped() {
 fn bad_subnets_are_refused() {
     let subnet = Subnet::default();
     for bad in [
-        Subnet {
-            prefix_bits: 33,
-            ..subnet
-        },
-        Subnet {
-            vlan: Some(4095),
-            ..subnet
-        },
-        Subnet {
-            gateway: Some(*FAR.ip()),
-            ..subnet
-        },
+        Subnet { prefix_bits: 33, ..subnet },
+        Subnet { vlan: Some(4095), ..subnet },
+        Subnet { gateway: Some(*FAR.ip()), ..subnet },
     ] {
         let stack = Stack::new(MemoryLink::pair().0, &config(), &bad);
         assert!(matches!(stack, Err(Error::Config(_))), "{bad:?}");

@@ -22,24 +22,15 @@ pub(crate) fn rerun(test: &str, wrapper: &[&str]) -> bool {
         .output()
         .unwrap();
     let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(
-        output.status.success() && report.contains("1 passed"),
-        "{report}"
-    );
+    assert!(output.status.success() && report.contains("1 passed"), "{report}");
     false
 }
 
 /// Reruns `test` in a new network namespace, if one can be made and `probe` succeeds in it.
 fn enter(test: &str, probe: &str) -> bool {
-    let wrappers: [&[&str]; 2] = [
-        &["unshare", "--net"],
-        &["unshare", "--net", "--map-root-user"],
-    ];
+    let wrappers: [&[&str]; 2] = [&["unshare", "--net"], &["unshare", "--net", "--map-root-user"]];
     let works = |wrapper: &&[&str]| {
-        let output = Command::new(wrapper[0])
-            .args(&wrapper[1..])
-            .args(probe.split(' '))
-            .output();
+        let output = Command::new(wrapper[0]).args(&wrapper[1..]).args(probe.split(' ')).output();
         output.is_ok_and(|it| it.status.success())
     };
     let Some(wrapper) = wrappers.into_iter().find(works) else {

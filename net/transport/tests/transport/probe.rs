@@ -23,21 +23,14 @@ impl Probe {
     pub(crate) fn new(config: &Config, subnet: Subnet) -> Self {
         let (link, cable) = MemoryLink::pair();
         let side = Side::new(Stack::new(link, config, &subnet).unwrap(), SERVER);
-        let mut probe = Self {
-            side,
-            cable,
-            now: Duration::ZERO,
-        };
+        let mut probe = Self { side, cable, now: Duration::ZERO };
         let [announcement] = probe.turn();
         assert!(announcement.ends_with(&arp(1, STACK_MAC, SERVER, [0; 6], SERVER)[12..]));
         probe
     }
 
     pub(crate) fn inject(&mut self, frame: &[u8]) {
-        assert!(
-            self.cable
-                .transmit(frame.len(), None, |out| out.copy_from_slice(frame))
-        );
+        assert!(self.cable.transmit(frame.len(), None, |out| out.copy_from_slice(frame)));
     }
 
     /// Lets time pass, runs a turn, and returns what the stack sent.
@@ -45,11 +38,7 @@ impl Probe {
         self.now += time;
         self.side.turn(self.now);
         let mut frames = Vec::new();
-        while self
-            .cable
-            .receive(|_, frame| frames.push(frame.bytes.to_vec()))
-            > 0
-        {}
+        while self.cable.receive(|_, frame| frames.push(frame.bytes.to_vec())) > 0 {}
         frames
     }
 
@@ -77,19 +66,13 @@ pub(crate) fn ipv4(from: Ipv4Addr, to: Ipv4Addr) -> PacketBuilderStep<IpHeaders>
 
 pub(crate) fn udp(from: Ipv4Addr, to: Ipv4Addr, port: u16, payload: &[u8]) -> Vec<u8> {
     let mut frame = Vec::new();
-    ipv4(from, to)
-        .udp(PEER_PORT, port)
-        .write(&mut frame, payload)
-        .unwrap();
+    ipv4(from, to).udp(PEER_PORT, port).write(&mut frame, payload).unwrap();
     frame
 }
 
 pub(crate) fn ping(from: Ipv4Addr) -> Vec<u8> {
     let mut frame = Vec::new();
-    ipv4(from, SERVER)
-        .icmpv4_echo_request(7, 8)
-        .write(&mut frame, b"hello")
-        .unwrap();
+    ipv4(from, SERVER).icmpv4_echo_request(7, 8).write(&mut frame, b"hello").unwrap();
     frame
 }
 
@@ -101,30 +84,15 @@ pub(crate) fn arp(
     target_mac: Mac,
     target: Ipv4Addr,
 ) -> Vec<u8> {
-    let to = if operation == 1 {
-        [0xff; 6]
-    } else {
-        target_mac
-    };
+    let to = if operation == 1 { [0xff; 6] } else { target_mac };
     let kind = [8, 6, 0, 1, 8, 0, 6, 4, 0, operation];
-    [
-        &to[..],
-        &mac,
-        &kind,
-        &mac,
-        &sender.octets(),
-        &target_mac,
-        &target.octets(),
-    ]
-    .concat()
+    [&to[..], &mac, &kind, &mac, &sender.octets(), &target_mac, &target.octets()].concat()
 }
 
 /// An IGMPv2 query that allows a second for the answer, from a switch with no address.
 pub(crate) fn igmp_query(group: Ipv4Addr) -> Vec<u8> {
     let ethernet = [&[1, 0, 0x5e, 0, 0, 1][..], &PEER_MAC, &[8, 0]].concat();
-    let mut ip = [
-        0x46, 0, 0, 32, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 0, 0, 224, 0, 0, 1, 0x94, 4, 0, 0,
-    ];
+    let mut ip = [0x46, 0, 0, 32, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 0, 0, 224, 0, 0, 1, 0x94, 4, 0, 0];
     let mut query = [[0x11, 10, 0, 0], group.octets()].concat();
     seal(&mut ip, 10, &[]);
     seal(&mut query, 2, &[]);
@@ -154,12 +122,7 @@ pub(crate) fn reseal(frame: &mut [u8]) {
     }
     let (ip, segment) = frame[14..].split_at_mut(20);
     seal(ip, 10, &[]);
-    let pseudo_header = [
-        &ip[12..],
-        &[0, ip[9]],
-        &(segment.len() as u16).to_be_bytes(),
-    ]
-    .concat();
+    let pseudo_header = [&ip[12..], &[0, ip[9]], &(segment.len() as u16).to_be_bytes()].concat();
     match ip[9] {
         6 => seal(segment, 16, &pseudo_header),
         17 => seal(segment, 6, &pseudo_header),

@@ -40,11 +40,7 @@ impl<T: Transport> Side<T> {
         let delivered = self.net.receive(now, |event| {
             seen += 1;
             match event {
-                Event::Accepted {
-                    listener,
-                    connection,
-                    peer,
-                } => {
+                Event::Accepted { listener, connection, peer } => {
                     let mut live = self.streams.keys().filter(|it| !self.closed.contains(it));
                     assert!(live.all(|it| it.index() != connection.index()));
                     assert_eq!(self.streams.insert(connection, Vec::new()), None);
@@ -61,11 +57,7 @@ impl<T: Transport> Side<T> {
                     assert!(!self.closed.contains(&connection));
                     self.closed.push(connection);
                 }
-                Event::Datagram {
-                    socket,
-                    from,
-                    bytes,
-                } => {
+                Event::Datagram { socket, from, bytes } => {
                     self.datagrams.push((socket, from, bytes.to_vec()));
                 }
             }
@@ -86,14 +78,8 @@ impl<T: Transport> Side<T> {
 }
 
 pub(crate) fn stack<L: Link>(link: L, address: Ipv4Addr, config: &Config) -> Side<Stack<L>> {
-    let config = Config {
-        address,
-        ..config.clone()
-    };
-    Side::new(
-        Stack::new(link, &config, &Subnet::default()).unwrap(),
-        address,
-    )
+    let config = Config { address, ..config.clone() };
+    Side::new(Stack::new(link, &config, &Subnet::default()).unwrap(), address)
 }
 
 /// Patient enough for a lossy link.
@@ -109,17 +95,11 @@ pub(crate) fn config() -> Config {
 
 /// For the client, so that it can overfill the server.
 pub(crate) fn roomier(config: &Config) -> Config {
-    Config {
-        max_connections: config.max_connections + 1,
-        ..config.clone()
-    }
+    Config { max_connections: config.max_connections + 1, ..config.clone() }
 }
 
 pub(crate) fn stacks<L: Link>(server: L, client: L, config: &Config) -> Rig<Stack<L>, Stack<L>> {
-    Rig::new(
-        stack(server, SERVER, config),
-        stack(client, CLIENT, &roomier(config)),
-    )
+    Rig::new(stack(server, SERVER, config), stack(client, CLIENT, &roomier(config)))
 }
 
 pub(crate) struct Rig<S, C> {
@@ -166,11 +146,7 @@ impl<S: Transport, C: Transport> Rig<S, C> {
     /// A new connection: the server's id and the client's.
     pub(crate) fn connect(&mut self, listener: ListenerId) -> (ConnectionId, ConnectionId) {
         let before = self.server.accepted.len();
-        let client = self
-            .client
-            .net
-            .connect(self.server.at(listener.port()))
-            .unwrap();
+        let client = self.client.net.connect(self.server.at(listener.port())).unwrap();
         self.until(|it| {
             it.server.accepted.len() > before && it.client.streams.contains_key(&client)
         });

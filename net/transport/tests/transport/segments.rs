@@ -14,10 +14,7 @@ const PORT: u16 = 15_001;
 const SECOND: Duration = Duration::from_secs(1);
 
 fn listening(max_connections: usize) -> Probe {
-    let config = Config {
-        max_connections,
-        ..Config::new(SERVER)
-    };
+    let config = Config { max_connections, ..Config::new(SERVER) };
     let mut probe = Probe::new(&config, Subnet::default());
     probe.side.net.listen(PORT).unwrap();
     probe
@@ -25,10 +22,7 @@ fn listening(max_connections: usize) -> Probe {
 
 fn frame(header: TcpHeader, payload: &[u8]) -> Vec<u8> {
     let mut frame = Vec::new();
-    ipv4(CLIENT, SERVER)
-        .tcp_header(header)
-        .write(&mut frame, payload)
-        .unwrap();
+    ipv4(CLIENT, SERVER).tcp_header(header).write(&mut frame, payload).unwrap();
     frame
 }
 
@@ -80,11 +74,7 @@ fn unanswered_data_is_acknowledged_within_a_millisecond() {
 
 #[test]
 fn initial_sequence_numbers_differ() {
-    let first_number = |_| {
-        read(&listening(1).answer::<1>(&syn(PEER_PORT))[0])
-            .0
-            .sequence_number
-    };
+    let first_number = |_| read(&listening(1).answer::<1>(&syn(PEER_PORT))[0]).0.sequence_number;
     assert!((0..8).map(first_number).collect::<HashSet<_>>().len() >= 7);
 }
 
@@ -126,11 +116,7 @@ fn a_dead_peer_is_probed_and_given_up() {
 #[test]
 fn a_connect_that_arp_cannot_resolve_times_out() {
     let mut probe = listening(1);
-    let connection = probe
-        .side
-        .net
-        .connect(std::net::SocketAddrV4::new(CLIENT, 1))
-        .unwrap();
+    let connection = probe.side.net.connect(std::net::SocketAddrV4::new(CLIENT, 1)).unwrap();
     (0..8).for_each(|_| drop(probe.after(SECOND)));
     assert_eq!(probe.side.closed, [connection]);
 }
@@ -174,11 +160,7 @@ fn a_segment_that_breaks_smoltcp_ends_only_its_connection() {
 
 #[test]
 fn five_hundred_idle_connections_stay_open_and_quiet() {
-    let mut rig = memory(&Config {
-        max_connections: 500,
-        send_buffer_bytes: 1024,
-        ..config()
-    });
+    let mut rig = memory(&Config { max_connections: 500, send_buffer_bytes: 1024, ..config() });
     let listener = rig.server.net.listen(0).unwrap();
     let pairs: Vec<_> = (0..500).map(|_| rig.connect(listener)).collect();
     let before = rig.server.net.counters();
@@ -190,9 +172,5 @@ fn five_hundred_idle_connections_stay_open_and_quiet() {
     for &(server, _) in &pairs {
         rig.server.net.send(server, b"up").unwrap();
     }
-    rig.until(|it| {
-        pairs
-            .iter()
-            .all(|(_, client)| it.client.streams[client] == b"up")
-    });
+    rig.until(|it| pairs.iter().all(|(_, client)| it.client.streams[client] == b"up"));
 }

@@ -60,10 +60,8 @@ impl Connection {
     pub(super) fn new(config: &Config) -> Self {
         // Filled with ones, so that the pages are mapped now.
         let buffer = |bytes| SocketBuffer::new(vec![1; bytes]);
-        let mut socket = Socket::new(
-            buffer(RECEIVE_WINDOW_BYTES),
-            buffer(config.send_buffer_bytes),
-        );
+        let mut socket =
+            Socket::new(buffer(RECEIVE_WINDOW_BYTES), buffer(config.send_buffer_bytes));
         socket.set_nagle_enabled(false);
         socket.set_keep_alive(Some(span(config.keep_alive_interval())));
         socket.set_timeout(Some(span(config.peer_timeout)));
@@ -71,10 +69,7 @@ impl Connection {
         Self {
             handle: set.add(socket),
             set,
-            flow: Flow {
-                local_port: 0,
-                peer: SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 0),
-            },
+            flow: Flow { local_port: 0, peer: SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 0) },
             phase: Phase::Free,
             deadline: None,
         }

@@ -45,11 +45,7 @@ pub(super) struct Outgoing<'a, T> {
 impl<T: Transmit> Device<'_, T> {
     #[inline]
     fn outgoing(&mut self) -> Option<Outgoing<'_, T>> {
-        Some(Outgoing {
-            host: self.host,
-            link: self.link,
-            peer: self.peer?,
-        })
+        Some(Outgoing { host: self.host, link: self.link, peer: self.peer? })
     }
 }
 

@@ -62,12 +62,8 @@ impl Tcp {
             None => None,
         };
         let now = instant(host.now);
-        let mut device = Device {
-            host,
-            link,
-            peer: Some(packet.source_mac()),
-            incoming: Some(packet.bytes),
-        };
+        let mut device =
+            Device { host, link, peer: Some(packet.source_mac()), incoming: Some(packet.bytes) };
         let Some(index) = index else {
             // With no socket to take it, smoltcp answers with a reset.
             let mut none = SocketSet::new(&mut [] as &mut [SocketStorage<'_>]);
@@ -121,11 +117,7 @@ impl Tcp {
             (Phase::Accepting(listener), State::Established | State::CloseWait) => {
                 entry.enter(Phase::Open);
                 let peer = entry.flow.peer;
-                on_event(Event::Accepted {
-                    listener,
-                    connection,
-                    peer,
-                });
+                on_event(Event::Accepted { listener, connection, peer });
             }
             (Phase::Connecting, State::Established) => {
                 entry.enter(Phase::Open);

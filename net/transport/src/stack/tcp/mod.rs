@@ -86,10 +86,7 @@ impl Tcp {
 
     #[inline]
     pub(super) fn room(&self, id: ConnectionId) -> Option<usize> {
-        let socket = self
-            .current(id)
-            .filter(|it| it.phase == Phase::Open)?
-            .socket();
+        let socket = self.current(id).filter(|it| it.phase == Phase::Open)?.socket();
         (socket.may_send()).then(|| socket.send_capacity() - socket.send_queue())
     }
 
@@ -157,12 +154,7 @@ fn interface(host: &mut Host, link: &mut impl Transmit, seed: u64) -> Interface 
     let mut config = iface::Config::new(HardwareAddress::Ip);
     config.random_seed = seed;
     let (address, now) = (IpCidr::new(host.address.into(), 32), instant(host.now));
-    let mut device = Device {
-        host,
-        link,
-        peer: None,
-        incoming: None,
-    };
+    let mut device = Device { host, link, peer: None, incoming: None };
     let mut interface = Interface::new(config, &mut device, now);
     interface.update_ip_addrs(|addresses| addresses.extend([address]));
     interface

@@ -47,19 +47,11 @@ impl Tcp {
             Route::Via(mac) => Some(mac),
             Route::Pending | Route::Unreachable => None,
         };
-        let mut device = Device {
-            host,
-            link,
-            peer,
-            incoming: None,
-        };
+        let mut device = Device { host, link, peer, incoming: None };
         let mut due = now;
         for _ in 0..BURST_SEGMENTS {
             let result = (self.interface).poll_egress(now, &mut device, &mut connection.set);
-            due = self
-                .interface
-                .poll_at(now, &connection.set)
-                .unwrap_or(NEVER);
+            due = self.interface.poll_at(now, &connection.set).unwrap_or(NEVER);
             if due > now || result == PollResult::None {
                 break;
             }

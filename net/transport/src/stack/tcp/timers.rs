@@ -15,10 +15,7 @@ pub(super) struct Timers {
 
 impl Timers {
     pub(super) fn new(count: usize) -> Self {
-        Self {
-            due: vec![NEVER; count],
-            earliest: NEVER,
-        }
+        Self { due: vec![NEVER; count], earliest: NEVER }
     }
 
     #[inline]
