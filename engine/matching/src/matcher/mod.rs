@@ -1,0 +1,273 @@
+//! All the books of one shard, behind one function.
+
+mod classes;
+mod queries;
+mod reference;
+
+pub use queries::{DisplayedOrder, OpenOrder};
+
+use crate::arena::touched;
+use crate::book::{Book, OrderId};
+use crate::class::Class;
+use crate::command::{AwayQuote, Command, NewOrder, Refusal};
+use crate::common::require;
+use crate::event::{Event, Events};
+use crate::reason::Reason;
+use crate::settings::Rules;
+use crate::turn::{Store, Turn};
+use crate::units::{BySide, Grid, InstrumentId, OrderKey, PortId, Price, Quantity, Timestamp};
+
+/// How much a [`Matcher`] has room for. All of it is allocated at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capacity {
+    /// Open orders. A reserve order counts as three, and a quarter of them may be timed.
+    pub orders: u32,
+    /// Equities and option series.
+    pub instruments: u32,
+    /// Equities and option classes.
+    pub classes: u32,
+    /// Members' ports.
+    pub ports: u16,
+}
+
+const APPOINTMENTS_PER_CLASS: usize = 16;
+
+/// The books, orders and rules of one shard.
+pub struct Matcher {
+    capacity: Capacity,
+    classes: Vec<Class>,
+    books: Vec<Book>,
+    store: Store,
+    /// When Market Maker Pegs must next be looked at.
+    maker_change: Option<Timestamp>,
+    /// Working space, for commands that touch many books.
+    visits: Vec<InstrumentId>,
+    doomed: Vec<OrderId>,
+}
+
+impl Matcher {
+    /// An empty matcher. This is its only allocation.
+    pub fn new(capacity: Capacity) -> Self {
+        let Capacity { orders, instruments, classes, ports } = capacity;
+        let appointments = classes as usize * APPOINTMENTS_PER_CLASS;
+        Self {
+            capacity,
+            classes: Vec::with_capacity(classes as usize),
+            books: Vec::with_capacity(instruments as usize),
+            store: Store::new(orders, instruments, ports.into(), appointments),
+            maker_change: None,
+            visits: touched(instruments.max(orders) as usize, InstrumentId(0)),
+            doomed: touched(orders as usize, OrderId::default()),
+        }
+    }
+
+    /// Carries out `command` at `now`, after whatever fell due before then.
+    /// A time earlier than the last counts as the last.
+    ///
+    /// # Errors
+    /// When the command has no effect, though what fell due still happens.
+    #[inline]
+    pub fn apply(
+        &mut self,
+        now: Timestamp,
+        command: &Command,
+        out: &mut impl Events,
+    ) -> Result<(), Refusal> {
+        self.store.clock.now = now.max(self.store.clock.now);
+        if self.next_deadline().is_some_and(|deadline| deadline <= self.store.clock.now) {
+            self.catch_up(out);
+        }
+        match *command {
+            Command::Enter(ref new) => self.enter(new, out),
+            Command::Cancel { order, leave } => self.cut(order, leave, Reason::User, out),
+            Command::Away { instrument, bid, offer } => self.with_book(instrument, out, |turn| {
+                turn.book.away = BySide([bid.filter(is_quotable), offer.filter(is_quotable)]);
+                Ok(())
+            }),
+            _ => self.apply_other(command, out),
+        }
+    }
+
+    /// The less frequent commands, kept out of line.
+    fn apply_other(&mut self, command: &Command, out: &mut impl Events) -> Result<(), Refusal> {
+        match *command {
+            Command::Enter(_) | Command::Cancel { .. } | Command::Away { .. } | Command::Tick => {
+                Ok(())
+            }
+            Command::Revoke { order, reason } => self.cut(order, Quantity::ZERO, reason, out),
+            Command::CancelAll { port, reason } => self.cancel_all(port, reason, out),
+            Command::Replace { original, ref replacement } => {
+                require(replacement.key.port == original.port, Refusal::Mismatch)?;
+                self.with_order(original, out, |turn, id| {
+                    turn.replace(id, replacement);
+                    Ok(())
+                })
+            }
+            Command::RouteReturn { order, quantity, price } => {
+                self.with_order(order, out, |turn, id| turn.route_return(id, quantity, price))
+            }
+            Command::LastSale { instrument, price } => self.with_book(instrument, out, |turn| {
+                require(Price::ZERO < price && price <= Price::MAX, Refusal::Mismatch)?;
+                turn.book.last_sale = Some(price);
+                Ok(())
+            }),
+            Command::Bands { instrument, bands } => self.with_book(instrument, out, |turn| {
+                let sound = bands.is_none_or(|bands| bands.lower <= bands.upper);
+                require(sound && matches!(turn.class.rules, Rules::Equity(_)), Refusal::Mismatch)?;
+                if std::mem::replace(&mut turn.book.bands, bands) != bands {
+                    turn.wake_all();
+                }
+                Ok(())
+            }),
+            Command::PriceTest { instrument, on } => self.with_book(instrument, out, |turn| {
+                require(matches!(turn.class.rules, Rules::Equity(_)), Refusal::Mismatch)?;
+                if std::mem::replace(&mut turn.book.price_test, on) != on {
+                    turn.out.emit(Event::PriceTest { instrument, on });
+                    turn.wake_all();
+                }
+                Ok(())
+            }),
+            Command::Imbalance { instrument, cross } => self.with_book(instrument, out, |turn| {
+                let Rules::Equity(rules) = &turn.class.rules else { return Err(Refusal::Mismatch) };
+                turn.publish_imbalance(cross, rules);
+                Ok(())
+            }),
+            Command::Session { class, session } => self.move_to(class, session, out),
+            Command::Halt { class } => self.set_halt(class, true, out),
+            Command::Resume { class } => self.set_halt(class, false, out),
+            Command::Day { date, midnight } => {
+                self.begin_day(date, midnight, out);
+                Ok(())
+            }
+            Command::DefinePort { port, settings } => self.define_port(port, settings),
+            Command::DefineClass { class, rules } => self.define_class(class, rules, out),
+            Command::List { instrument, class, expiry } => self.list(instrument, class, expiry),
+            Command::Appoint { class, firm, appointed } => self.appoint(class, firm, appointed),
+        }
+    }
+
+    /// When a [`Command::Tick`] is next needed, if no other command comes first.
+    #[inline]
+    pub fn next_deadline(&self) -> Option<Timestamp> {
+        let expiry = self.store.orders.next_to_expire().map(|(time, _)| time);
+        [expiry, self.maker_change].into_iter().flatten().min()
+    }
+
+    #[cold]
+    fn catch_up(&mut self, out: &mut impl Events) {
+        let now = self.store.clock.now;
+        // All go before any book settles, so that none trades after its time.
+        let mut visits = std::mem::take(&mut self.visits);
+        visits.clear();
+        while let Some((_, id)) =
+            self.store.orders.next_to_expire().filter(|&(time, _)| time <= now)
+        {
+            self.store.orders.stop_timer(id);
+            visits.push(self.revoke(id, Reason::Expired, out));
+        }
+        self.finish_each(visits, out);
+        if self.maker_change.is_some_and(|time| time <= now) {
+            self.review_maker_pegs(out);
+        }
+    }
+
+    #[inline]
+    fn enter(&mut self, new: &NewOrder, out: &mut impl Events) -> Result<(), Refusal> {
+        require(new.key.port.index() < self.store.ports.len(), Refusal::UnknownId)?;
+        if new.instrument.index() >= self.books.len() {
+            out.emit(Event::Rejected { order: new.key, reason: Reason::UnknownSymbol });
+            return Ok(());
+        }
+        self.activate(new.instrument);
+        let mut turn = self.turn(new.instrument, out);
+        turn.enter(new);
+        turn.finish();
+        Ok(())
+    }
+
+    #[inline]
+    fn cut(
+        &mut self,
+        order: OrderKey,
+        leave: Quantity,
+        reason: Reason,
+        out: &mut impl Events,
+    ) -> Result<(), Refusal> {
+        self.with_order(order, out, |turn, id| {
+            turn.cut(id, leave, reason);
+            Ok(())
+        })
+    }
+
+    /// All go before any book settles, so that none of them trades on the way.
+    fn cancel_all(
+        &mut self,
+        port: PortId,
+        reason: Reason,
+        out: &mut impl Events,
+    ) -> Result<(), Refusal> {
+        require(port.index() < self.store.ports.len(), Refusal::UnknownId)?;
+        let (mut doomed, mut visits) =
+            (std::mem::take(&mut self.doomed), std::mem::take(&mut self.visits));
+        doomed.extend(self.store.orders.of_port(port));
+        visits.clear();
+        visits.extend(doomed.drain(..).map(|id| self.revoke(id, reason, out)));
+        self.doomed = doomed;
+        self.finish_each(visits, out);
+        Ok(())
+    }
+
+    /// Cancels an order, and returns the book that must then be finished.
+    fn revoke(&mut self, id: OrderId, reason: Reason, out: &mut impl Events) -> InstrumentId {
+        let instrument = self.store.orders[id].instrument;
+        self.turn(instrument, out).cut(id, Quantity::ZERO, reason);
+        instrument
+    }
+
+    fn finish_each(&mut self, mut visits: Vec<InstrumentId>, out: &mut impl Events) {
+        visits.sort_unstable();
+        visits.dedup();
+        for &instrument in &visits {
+            self.turn(instrument, out).finish();
+        }
+        self.visits = visits;
+    }
+
+    #[inline]
+    fn with_order<E: Events>(
+        &mut self,
+        order: OrderKey,
+        out: &mut E,
+        act: impl FnOnce(&mut Turn<E>, OrderId) -> Result<(), Refusal>,
+    ) -> Result<(), Refusal> {
+        let id = self.store.orders.find(order).ok_or(Refusal::UnknownOrder)?;
+        self.with_book(self.store.orders[id].instrument, out, |turn| act(turn, id))
+    }
+
+    #[inline]
+    fn with_book<E: Events>(
+        &mut self,
+        instrument: InstrumentId,
+        out: &mut E,
+        act: impl FnOnce(&mut Turn<E>) -> Result<(), Refusal>,
+    ) -> Result<(), Refusal> {
+        require(instrument.index() < self.books.len(), Refusal::UnknownId)?;
+        let mut turn = self.turn(instrument, out);
+        act(&mut turn)?;
+        turn.finish();
+        Ok(())
+    }
+
+    #[inline]
+    fn turn<'a, E>(&'a mut self, instrument: InstrumentId, out: &'a mut E) -> Turn<'a, E> {
+        let book = &mut self.books[instrument.index()];
+        let class = &self.classes[book.class.index()];
+        Turn { instrument, book, class, store: &mut self.store, out }
+    }
+}
+
+/// Any multiple of $0.0001 in range, since other markets may quote on a finer grid than ours.
+fn is_quotable(quote: &AwayQuote) -> bool {
+    let lowest = Grid::EQUITY.lowest();
+    (lowest..=Price::MAX).contains(&quote.price) && quote.price.0.is_multiple_of(lowest.0)
+}

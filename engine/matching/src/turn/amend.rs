@@ -1,0 +1,122 @@
+//! Cancels, replaces, and orders coming back from an away market.
+
+use super::Turn;
+use crate::book::{OrderId, Status};
+use crate::command::{NewOrder, Refusal};
+use crate::common::require;
+use crate::event::{Event, Events, Fill};
+use crate::reason::Reason;
+use crate::terms::Terms;
+use crate::units::{Price, Quantity};
+
+impl<E: Events> Turn<'_, E> {
+    /// Cuts an order's open size to `leave`, keeping its priority.
+    #[inline]
+    pub(crate) fn cut(&mut self, id: OrderId, leave: Quantity, reason: Reason) {
+        let order = &mut self.store.orders[id];
+        if leave >= order.open {
+            return;
+        }
+        if order.status == Status::Routed {
+            if order.pending_cut.is_none_or(|(pending, _)| leave < pending) {
+                order.pending_cut = Some((leave, reason));
+                self.out.emit(Event::CancelPending { order: order.key });
+            }
+        } else if leave == Quantity::ZERO {
+            self.cancel(id, reason);
+        } else {
+            let (order, quantity) = (order.key, order.open - leave);
+            let open = self.shrink(id, quantity);
+            self.out.emit(Event::Cancelled { order, quantity, open, reason });
+        }
+    }
+
+    /// Nasdaq Rule 4756(a)(3): only a size cut keeps priority. Anything else is a new order, which
+    /// is checked again, and whose failure cancels the original (SR-NASDAQ-2016-155, footnote 4).
+    pub(crate) fn replace(&mut self, id: OrderId, new: &NewOrder) {
+        let order = &self.store.orders[id];
+        let (original, open, executed) = (order.key, order.open, order.executed);
+        if order.status == Status::Routed {
+            return self.out.emit(Event::Rejected { order: new.key, reason: Reason::Routed });
+        }
+        let fits = new.instrument == order.instrument && new.terms.side == order.side();
+        let leave = new.terms.quantity.saturating_sub(executed);
+        let only_cuts =
+            leave <= open && new.terms == Terms { quantity: new.terms.quantity, ..order.terms };
+        let keeps_priority = only_cuts && self.store.port_of(order).replace_keeps_priority;
+        let reference = order.stamp;
+        if !fits {
+            return self.cancel(id, Reason::InvalidTerms);
+        }
+        if new.key != original && self.store.orders.find(new.key).is_some() {
+            return self.cancel(id, Reason::DuplicateId);
+        }
+        if new.terms.quantity == Quantity::ZERO {
+            return self.cancel(id, Reason::InvalidQuantity);
+        }
+        if keeps_priority || leave == Quantity::ZERO {
+            self.store.orders.rename(id, new.key);
+            self.store.orders[id].terms.quantity = new.terms.quantity;
+            self.shrink(id, open - leave);
+            return self.out.emit(Event::Replaced {
+                original,
+                order: new.key,
+                reference,
+                open: leave,
+            });
+        }
+        self.retire(id);
+        match self.admit(new) {
+            Err(reason) => {
+                self.out.emit(Event::Cancelled {
+                    order: original,
+                    quantity: open,
+                    open: Quantity::ZERO,
+                    reason,
+                });
+            }
+            Ok(admitted) => {
+                let id = self.create(new, &admitted, executed);
+                let reference = self.store.orders[id].stamp;
+                self.out.emit(Event::Replaced { original, order: new.key, reference, open: leave });
+                self.report_guard(id);
+                self.arrive(id);
+            }
+        }
+    }
+
+    /// The away market filled `quantity` and sent back the rest, which arrives anew.
+    pub(crate) fn route_return(
+        &mut self,
+        id: OrderId,
+        quantity: Quantity,
+        price: Option<Price>,
+    ) -> Result<(), Refusal> {
+        let order = &self.store.orders[id];
+        let routed_at = order
+            .routed_at
+            .filter(|_| order.status == Status::Routed)
+            .ok_or(Refusal::NotAsRouted)?;
+        let price = price.unwrap_or(routed_at);
+        let fits =
+            quantity <= order.open && price > Price::ZERO && order.side().reaches(routed_at, price);
+        require(fits, Refusal::NotAsRouted)?;
+        self.lift(id);
+        if quantity > Quantity::ZERO {
+            let Fill { order, open, .. } = self.fill_order(id, quantity);
+            let number = self.store.next_match();
+            self.out.emit(Event::FilledAway { order, number, quantity, price, open });
+            if open == Quantity::ZERO {
+                return Ok(());
+            }
+        }
+        if let Some((leave, reason)) = self.store.orders[id].pending_cut.take() {
+            self.cut(id, leave, reason);
+            if leave == Quantity::ZERO {
+                return Ok(());
+            }
+        }
+        self.reintroduce(id);
+        Ok(())
+    }
+}
