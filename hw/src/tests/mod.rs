@@ -1,0 +1,6 @@
+//! The commands, run against fake `/sys` and `/proc` trees.
+
+mod nic;
+mod profiles;
+mod tree;
+mod tuning;
