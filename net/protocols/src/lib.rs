@@ -4,7 +4,10 @@
 //! monotonic [`Duration`](std::time::Duration) from any fixed start, and bytes go out to the
 //! caller's [`Sink`](wire::Sink).
 
+pub mod fix;
+pub mod ouch42;
 pub mod ouch5;
+pub mod rash;
 pub mod soup;
 pub mod udp;
 pub mod wire;

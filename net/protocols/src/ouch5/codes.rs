@@ -1,46 +1,8 @@
 //! What the one-character codes mean.
 //!
-//! Messages carry a raw [`Code`], and the reader decides what an unknown one costs.
+//! Messages carry a raw [`Code`](crate::wire::Code), and the reader decides what an unknown one costs.
 
-use std::fmt;
-
-use crate::wire::Code;
-
-macro_rules! codes {
-    ($($(#[$meta:meta])* $name:ident { $($variant:ident = $byte:literal, $text:literal;)+ })+) => {$(
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[repr(u8)]
-        pub enum $name {
-            $(#[doc = $text] $variant = $byte,)+
-        }
-
-        impl $name {
-            /// The meaning of `code`, if it has one.
-            #[inline]
-            pub const fn from_code(code: Code) -> Option<Self> {
-                match code.0 {
-                    $($byte => Some(Self::$variant),)+
-                    _ => None,
-                }
-            }
-
-            /// The character on the wire.
-            #[inline]
-            pub const fn code(self) -> Code {
-                Code(self as u8)
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self {
-                    $(Self::$variant => $text,)+
-                })
-            }
-        }
-    )+};
-}
+use crate::wire::codes;
 
 codes! {
     /// Which way an order trades.

@@ -28,11 +28,13 @@
 //! assert_eq!(Line(read).to_string(), "symbol=XYZ shares=100 price=10.0500");
 //! ```
 
+mod codes;
 mod fields;
 mod macros;
 mod numbers;
 mod text;
 
+pub(crate) use codes::codes;
 pub use fields::{Field, Fields, Line, Value, Visitor};
 pub use numbers::{MatchNumber, OrderReference, Price, Sequence, Shares, Timestamp};
 pub use text::{Alpha, Code, Escaped, TextError};

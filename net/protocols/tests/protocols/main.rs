@@ -2,6 +2,8 @@
 
 mod allocation;
 mod captures;
+mod fix;
+mod fixed_width;
 mod ouch5;
 mod soup_framing;
 mod soup_sessions;
