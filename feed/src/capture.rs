@@ -33,6 +33,11 @@ pub enum Error {
     Io(#[from] io::Error),
 }
 
+/// Whether a file that starts with `head`, four bytes or more, is a pcap or pcapng file.
+pub fn is_capture(head: &[u8]) -> bool {
+    !matches!(Frames::new(head), Err(Error::NotACapture))
+}
+
 /// What carried a payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transport {

@@ -7,13 +7,14 @@
 //!
 //! Quotes from either feed go to a [`consolidate::Consolidator`].
 //!
-//! [`capture`] and [`itch::Book`] are offline tools. Everything else suits the shard's thread:
+//! [`capture`], [`files`] and [`itch::Book`] are offline tools. The rest suits the shard's thread:
 //! it does no I/O, reads no clock and allocates only when constructed.
 
 pub mod capture;
 mod codec;
 pub mod consolidate;
 mod datagram;
+pub mod files;
 pub mod itch;
 pub mod mach;
 pub mod mold;

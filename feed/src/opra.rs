@@ -15,4 +15,4 @@ pub use builder::{BlockBuilder, Control};
 pub use layouts::*;
 pub use quotes::SeriesQuote;
 pub use sequencer::Sequencer;
-pub use series::{Expiry, Right, Root, SeriesKey};
+pub use series::{Expiry, Right, Root, SeriesKey, SeriesNameError};

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use insidequote_protocols::wire::Alpha;
+use insidequote_protocols::wire::{Alpha, Code};
 
 use crate::quote::{Price, Quote, UnixNanos, Venue};
 
@@ -114,4 +114,15 @@ pub enum RegSho {
     Triggered,
     /// It still does.
     Continued,
+}
+
+/// The sides of `quote` that count towards the NBBO under a CTA quote condition.
+#[inline]
+pub(crate) fn firm_under_cta(quote: Quote, condition: Code) -> Quote {
+    match condition.0 {
+        b'A' | b'B' | b'H' | b'O' | b'R' | b'W' => quote,
+        b'E' => Quote { bid: None, ..quote },
+        b'F' => Quote { offer: None, ..quote },
+        _ => Quote::EMPTY,
+    }
 }

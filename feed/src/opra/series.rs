@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::str::FromStr;
 
 use insidequote_protocols::wire::{Alpha, Code};
 
@@ -115,6 +116,42 @@ impl fmt::Display for SeriesKey {
         let (root, year, strike) = (self.root, year % 100, self.strike_thousandths);
         write!(f, "{root}{year:02}{month:02}{day:02}{right}{strike:08}")
     }
+}
+
+/// The text does not name a series.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected an OCC name (root, YYMMDD, C or P, strike in 8 digits) like XYZ240119C00165250")]
+pub struct SeriesNameError;
+
+/// Reads an OCC symbol, with or without the spaces that pad its root.
+impl FromStr for SeriesKey {
+    type Err = SeriesNameError;
+
+    fn from_str(name: &str) -> Result<Self, SeriesNameError> {
+        from_occ(name.trim().to_ascii_uppercase().as_bytes()).ok_or(SeriesNameError)
+    }
+}
+
+fn from_occ(name: &[u8]) -> Option<SeriesKey> {
+    let number = |digits: &[u8]| {
+        let append = |sum: u32, &digit: &u8| Some(sum * 10 + char::from(digit).to_digit(10)?);
+        digits.iter().try_fold(0, append)
+    };
+    let (root, rest) = name.split_last_chunk::<15>()?;
+    let root = root.trim_ascii_end();
+    if root.is_empty() || !root.iter().all(u8::is_ascii_alphanumeric) {
+        return None;
+    }
+    let year = FIRST_YEAR + number(&rest[..2])? as u16;
+    let (month, day) = (number(&rest[2..4])? as u8, number(&rest[4..6])? as u8);
+    jiff::civil::Date::new(year.cast_signed(), month.cast_signed(), day.cast_signed()).ok()?;
+    let right = match rest[6] {
+        b'C' => Right::Call,
+        b'P' => Right::Put,
+        _ => return None,
+    };
+    let strike = Price::from_decimal(number(&rest[7..])?.into(), STRIKE_PLACES)?;
+    SeriesKey::new(Root::new(root).ok()?, Expiry { year, month, day }, right, strike)
 }
 
 impl fmt::Debug for SeriesKey {

@@ -1,1 +1,0 @@
-//! An exchange in a box for US equities and options.
