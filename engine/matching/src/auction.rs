@@ -76,6 +76,11 @@ impl Auction {
         Side::BOTH.map(surplus).into_iter().find(|&(_, shares)| shares > Volume::ZERO)
     }
 
+    /// Every order's price. A band or the short sale test gives one even to a market order.
+    pub(crate) fn prices(&self) -> impl Iterator<Item = Price> {
+        self.interest.iter().map(|it| it.price)
+    }
+
     /// The entered prices.
     pub(crate) fn limits(&self) -> impl Iterator<Item = Price> {
         self.interest.iter().filter(|it| !it.market).map(|it| it.price)

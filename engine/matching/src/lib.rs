@@ -41,6 +41,7 @@ pub use port::{Handling, Port, SelfMatch, Slide};
 pub use reason::{Basis, Reason};
 pub use settings::{EquityRules, MakerSpread, Margin, OptionRules, PilotGroup, Rules, Tier};
 pub use terms::{Cross, Iso, Marking, OrderType, Peg, Role, Terms, TimeInForce};
+pub use turn::Work;
 pub use units::{
     ClassId, ClientOrderId, Date, Firm, Grid, InstrumentId, MatchNumber, Offset, OrderKey, PortId,
     Price, PriceError, Quantity, Quote, Rate, Reference, Side, Ticks, Timestamp, Venue, Volume,

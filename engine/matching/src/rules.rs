@@ -28,6 +28,15 @@ pub(crate) fn admit(
     }
 }
 
+/// `asked` with the order type that the venue would give it, to compare with an open order's terms.
+pub(crate) fn as_read(asked: &Terms, port: &Port, rules: &Rules) -> Terms {
+    let mut terms = *asked;
+    if matches!(rules, Rules::Equity(_)) {
+        equities::price_to_display::classify(&mut terms, port);
+    }
+    terms
+}
+
 #[inline]
 pub(crate) fn standing(terms: &Terms, market: &Market) -> Standing {
     match market.class.rules {

@@ -142,7 +142,8 @@ impl Watches {
     pub(crate) fn new(orders: u32, instruments: u32) -> Self {
         Self {
             lists: Slab::new(instruments.min(orders.div_ceil(16))),
-            watches: Slab::new(orders),
+            // Enough for a book of nothing but pegs: both ways on the reference, and the away quote.
+            watches: Slab::new(orders.saturating_mul(3)),
             rungs: Rungs::new(orders.div_ceil(4)),
         }
     }

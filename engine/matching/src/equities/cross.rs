@@ -52,12 +52,13 @@ pub(crate) fn is_due(terms: &Terms, cross: Cross, session: Session) -> bool {
     }
 }
 
-/// The price at which an order takes part: ranked if it rests, else its limit, within the bands
-/// and the short sale test.
+/// The price at which an order takes part: ranked if it rests, else its limit, within the bands,
+/// the short sale test, and the collar of one that came back from an away market in a halt.
 pub(crate) fn entered_price(order: &Order, market: Market) -> Option<Price> {
     let side = order.side();
     let own = order.resting().map(|now| now.ranked).or(order.terms.limit);
-    let own = Wanted { price: own.unwrap_or(market.grid().furthest(side)), basis: Basis::Limit };
+    let own = side.cap(own.unwrap_or(market.grid().furthest(side)), order.guard);
+    let own = Wanted { price: own, basis: Basis::Limit };
     pricing::bound(own, order, &mut View::new(market, side)).map(|wanted| wanted.price)
 }
 
@@ -104,14 +105,15 @@ impl Frame {
 /// shares, then the nearest to the frame's, then the lower. `None` if nothing would trade.
 pub(crate) fn price(auction: &Auction, frame: &Frame, grid: &Grid) -> Option<Price> {
     let nearest = frame.nearest.or(frame.last_resort.filter(|_| auction.limits().next().is_none()));
-    // Volumes change only at entered prices, so the best price of each gap between them is at its
-    // edge, at the range's, or beside the price to be nearest to.
+    // Volumes change only at the orders' prices, so the best price of each gap between them is at
+    // its edge, at the range's, or beside the price to be nearest to.
     let beside =
         |price| [grid.at_or_behind(Side::Buy, price), grid.at_or_behind(Side::Sell, price)];
     let edges = |price| [grid.behind(Side::Buy, price), grid.behind(Side::Sell, price)];
     let in_gaps = nearest.into_iter().flat_map(|nearest| {
         let anchors = [nearest, *frame.range.start(), *frame.range.end()];
-        anchors.into_iter().flat_map(beside).chain(auction.limits().flat_map(edges))
+        let at_orders = auction.prices().flat_map(|price| [beside(price), edges(price)]);
+        anchors.into_iter().map(beside).chain(at_orders).flatten()
     });
     let candidates = auction.limits().flat_map(beside).chain(in_gaps).flatten();
     candidates

@@ -9,7 +9,7 @@ use crate::units::{Price, Side};
 
 pub(super) fn check(terms: &Terms) -> Result<(), Reason> {
     let posts = matches!(terms.kind, OrderType::PostOnly | OrderType::MidpointPostOnly);
-    let takes = terms.routable || (terms.kind == OrderType::PostOnly && terms.discretion.is_some());
+    let takes = terms.routable || terms.discretion.is_some();
     require(!(posts && takes), Reason::InvalidTerms)
 }
 

@@ -9,7 +9,7 @@ use crate::terms::{OrderType, Terms};
 use crate::units::Price;
 
 /// It is for market makers, and attributed. Anyone else's is a Price to Comply order.
-pub(super) fn classify(terms: &mut Terms, port: &Port) {
+pub(crate) fn classify(terms: &mut Terms, port: &Port) {
     match terms.kind {
         OrderType::PriceToDisplay if !port.market_maker => {
             terms.kind = OrderType::PriceToComply;

@@ -19,9 +19,10 @@ pub(super) fn shown_size(order: &Order, depth: &Depth) -> Quantity {
     if order.terms.show.is_some() { order.open - depth[order.body].quantity } else { order.open }
 }
 
-/// When what shows falls under a round lot, a new part is shown.
+/// When what shows falls under a round lot, a new part is shown. The round lot may have grown
+/// past the order's display size since it was entered.
 pub(crate) fn needs_refresh(order: &Order, round_lot: Quantity, depth: &Depth) -> bool {
     order.terms.show.is_some()
         && order.resting().is_some()
-        && shown_size(order, depth) < round_lot.min(order.open)
+        && shown_size(order, depth) < round_lot.min(order.display_size())
 }

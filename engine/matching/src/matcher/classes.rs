@@ -134,6 +134,7 @@ impl Matcher {
         visits.clear();
         visits.extend(std::iter::successors(first, |at| self.books[at.index()].next_active));
         visits.sort_unstable();
+        self.store.work.visits += visits.len() as u64;
         for &instrument in &visits {
             let mut turn = self.turn(instrument, out);
             act(&mut turn);

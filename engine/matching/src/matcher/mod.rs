@@ -165,9 +165,12 @@ impl Matcher {
             self.store.orders.stop_timer(id);
             visits.push(self.revoke(id, Reason::Expired, out));
         }
-        self.finish_each(visits, out);
         if self.maker_change.is_some_and(|time| time <= now) {
+            // This settles every equity, and only equities have timed orders.
+            self.visits = visits;
             self.review_maker_pegs(out);
+        } else {
+            self.finish_each(visits, out);
         }
     }
 

@@ -4,7 +4,8 @@ use super::Matcher;
 use crate::command::Session;
 use crate::market::Market;
 use crate::terms::Terms;
-use crate::units::{ClassId, InstrumentId, OrderKey, Price, Quantity, Reference, Side};
+use crate::turn::Work;
+use crate::units::{ClassId, InstrumentId, OrderKey, PortId, Price, Quantity, Reference, Side};
 
 /// An order that is not yet filled or cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +38,13 @@ impl Matcher {
         Some(OpenOrder { instrument: order.instrument, terms: order.terms, open: order.open })
     }
 
+    /// A port's open orders, oldest first.
+    pub fn orders_of(&self, port: PortId) -> impl Iterator<Item = OrderKey> {
+        let known =
+            (port.index() < self.store.ports.len()).then(|| self.store.orders.of_port(port));
+        known.into_iter().flatten().map(|id| self.store.orders[id].key)
+    }
+
     /// The national best bid or offer, our own quote included.
     pub fn national(&self, instrument: InstrumentId, side: Side) -> Option<Price> {
         self.market(instrument)?.national(side)
@@ -60,6 +68,11 @@ impl Matcher {
             let price = orders[piece.order].placement.displayed?;
             Some(DisplayedOrder { reference: piece.reference, price, quantity: piece.quantity })
         })
+    }
+
+    /// The work done since [`Matcher::new`].
+    pub fn work(&self) -> Work {
+        self.store.work
     }
 
     fn market(&self, instrument: InstrumentId) -> Option<Market<'_>> {

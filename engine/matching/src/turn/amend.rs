@@ -6,6 +6,7 @@ use crate::command::{NewOrder, Refusal};
 use crate::common::require;
 use crate::event::{Event, Events, Fill};
 use crate::reason::Reason;
+use crate::rules;
 use crate::terms::Terms;
 use crate::units::{Price, Quantity};
 
@@ -41,10 +42,11 @@ impl<E: Events> Turn<'_, E> {
         }
         let fits = new.instrument == order.instrument && new.terms.side == order.side();
         let leave = new.terms.quantity.saturating_sub(executed);
-        let only_cuts =
-            leave <= open && new.terms == Terms { quantity: new.terms.quantity, ..order.terms };
-        let keeps_priority = only_cuts && self.store.port_of(order).replace_keeps_priority;
-        let reference = order.stamp;
+        let port = self.store.port_of(order);
+        let asked = rules::as_read(&new.terms, port, &self.class.rules);
+        let only_cuts = leave <= open && asked == Terms { quantity: asked.quantity, ..order.terms };
+        let keeps_priority = only_cuts && port.replace_keeps_priority;
+        let reference = self.reference(id);
         if !fits {
             return self.cancel(id, Reason::InvalidTerms);
         }

@@ -203,7 +203,7 @@ impl<E: Events> Turn<'_, E> {
                     left = left.saturating_sub(piece.quantity);
                 }
                 // A decrement takes from the whole order at its first piece.
-                Some(SelfMatch::Decrement) if maker.pieces().next() != Some(id) => {}
+                Some(SelfMatch::Decrement) if self.first_in_queue(maker) != Some(id) => {}
                 Some(choice) => left -= self_match::losses(choice, left, maker.open).0,
             }
             if left == Quantity::ZERO {
@@ -211,5 +211,12 @@ impl<E: Events> Turn<'_, E> {
             }
         }
         minimum_quantity::is_met(order, filled)
+    }
+
+    /// Ranked where it does not show, a reserve order's new part queues behind its reserve.
+    fn first_in_queue(&self, order: &Order) -> Option<PieceId> {
+        let depth = &self.store.depth;
+        let queued = order.pieces().filter(|&piece| depth[piece].is_queued());
+        queued.min_by_key(|&piece| (!depth[piece].is_lit(), depth[piece].stamp))
     }
 }

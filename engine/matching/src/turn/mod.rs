@@ -23,6 +23,16 @@ use crate::units::{ClassId, Firm, InstrumentId, MatchNumber, Reference, Side};
 /// Orders with their timestamps, to be gone through in time order.
 type Roll = Vec<(Reference, OrderId)>;
 
+/// Counts of the steps whose number must not grow with the size of the books.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// Times that the rules were asked where a resting order belongs.
+    pub reviews: u64,
+    /// Books that a change to a whole class has reached.
+    pub visits: u64,
+}
+
 /// What all books share.
 pub(crate) struct Store {
     pub(crate) orders: Orders,
@@ -31,6 +41,7 @@ pub(crate) struct Store {
     /// Sorted.
     pub(crate) appointments: Vec<(ClassId, Firm)>,
     pub(crate) clock: Clock,
+    pub(crate) work: Work,
     watches: Watches,
     agenda: Agenda,
     last_reference: Reference,
@@ -49,6 +60,7 @@ impl Store {
             ports: Vec::with_capacity(ports),
             appointments: Vec::with_capacity(appointments),
             clock: Clock::default(),
+            work: Work::default(),
             watches: Watches::new(orders, instruments),
             agenda: Agenda::new(orders),
             last_reference: Reference(0),

@@ -86,10 +86,12 @@ impl<E: Events> Turn<'_, E> {
 
     /// Puts one order where the rules now want it. Returns whether the book changed.
     fn review(&mut self, id: OrderId) -> bool {
-        // The whole book is woken when trading resumes.
-        if !self.market().is_trading() {
+        // The whole book is woken when trading resumes. An order that the closing cross woke may
+        // since have left the book to wait.
+        if !self.market().is_trading() || self.store.orders[id].status == Status::Waiting {
             return false;
         }
+        self.store.work.reviews += 1;
         self.anchor(id);
         let order = &self.store.orders[id];
         let mut view = View::new(self.market(), order.side());
@@ -123,7 +125,6 @@ impl<E: Events> Turn<'_, E> {
             {
                 self.store.orders[id].placement = to;
                 self.wake(id);
-                return false;
             }
             Verdict::Rest(_) | Verdict::Park => {
                 let eager = now.is_some() && discretion::is_tempted(order, &mut view);

@@ -30,11 +30,13 @@ impl<E: Events> Turn<'_, E> {
     pub(super) fn shift(&mut self, id: OrderId, to: Placement) {
         let stamp = self.store.next_reference();
         let order = &mut self.store.orders[id];
-        let shown_as_before = order.resting().is_some_and(|now| now.displayed == to.displayed);
+        let shown_as_before = order.resting().is_some_and(|now| now.displayed == to.displayed)
+            && order.pieces().any(|piece| self.store.depth[piece].is_shown());
         order.stamp = stamp;
         order.reprices = order.reprices.saturating_add(1);
-        if shown_as_before && to.displayed.is_some() && to.is_ranked_hidden() {
-            // Only the hidden price moves, so market data must not stir.
+        if shown_as_before {
+            // Only the hidden price moves, so market data must not stir. Showing it anew could also
+            // lock an away quote that has come to its display.
             order.placement = to;
             let depth = &mut self.store.depth;
             for piece in order.pieces() {
@@ -45,14 +47,19 @@ impl<E: Events> Turn<'_, E> {
                     depth.rank(&mut self.book.sides, piece, to.ranked, shown);
                 }
             }
-            let newest = order.peaks.into_iter().flatten().last().unwrap_or(order.body);
-            let reference = depth[newest].reference;
-            self.out.emit(Event::Repriced(self.priced(id, reference, to)));
+            self.out.emit(Event::Repriced(self.priced(id, self.reference(id), to)));
         } else {
             self.lift(id);
             self.out.emit(Event::Repriced(self.priced(id, stamp, to)));
             self.rank(id, to);
         }
+    }
+
+    /// An order's newest reference in market data if it shows, and otherwise its timestamp.
+    pub(super) fn reference(&self, id: OrderId) -> Reference {
+        let order = &self.store.orders[id];
+        let mut newest_first = order.pieces().rev().map(|piece| &self.store.depth[piece]);
+        newest_first.find(|piece| piece.is_shown()).map_or(order.stamp, |piece| piece.reference)
     }
 
     fn priced(&self, id: OrderId, reference: Reference, placement: Placement) -> Priced {
