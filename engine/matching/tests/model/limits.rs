@@ -1,60 +1,11 @@
 //! The matcher when it is full, and the work that it does when it is large.
 
 use insidequote_matching::{
-    AwayQuote, Capacity, ClassId, ClientOrderId, Command, EquityRules, Event, Handling,
-    InstrumentId, Matcher, NewOrder, OptionRules, OrderKey, OrderType, Peg, Port, PortId, Price,
-    Quantity, Reason, Rules, Session, Side, Terms, TimeInForce, Timestamp, Venue, Volume,
+    Command, EquityRules, Event, InstrumentId, OptionRules, OrderType, Peg, Quantity, Reason,
+    Rules, Session, Side, Terms, TimeInForce,
 };
 
-const CLASS: ClassId = ClassId(0);
-const FIRST: InstrumentId = InstrumentId(0);
-
-/// One open class, and a managed port.
-struct Shard {
-    matcher: Matcher,
-    orders: u64,
-}
-
-fn key(id: u64) -> OrderKey {
-    OrderKey { port: PortId(0), id: ClientOrderId(id) }
-}
-
-fn buy(cents: u32) -> Terms {
-    Terms { quantity: Quantity(100), limit: Some(Price::cents(cents)), ..Terms::default() }
-}
-
-impl Shard {
-    fn new(rules: Rules, orders: u32, instruments: u32) -> Self {
-        let matcher = Matcher::new(Capacity { orders, instruments, classes: 1, ports: 1 });
-        let mut shard = Self { matcher, orders: 0 };
-        let settings = Port { handling: Handling::Managed, ..Port::default() };
-        shard.apply(Command::DefinePort { port: PortId(0), settings });
-        shard.apply(Command::DefineClass { class: CLASS, rules });
-        for instrument in (0..instruments).map(InstrumentId) {
-            shard.apply(Command::List { instrument, class: CLASS, expiry: None });
-        }
-        shard.apply(Command::Session { class: CLASS, session: Session::MarketHours });
-        shard
-    }
-
-    fn apply(&mut self, command: Command) -> Vec<Event> {
-        let mut events = Vec::new();
-        self.matcher.apply(Timestamp(1), &command, &mut events).unwrap();
-        events
-    }
-
-    fn enter(&mut self, instrument: InstrumentId, terms: Terms) -> Vec<Event> {
-        self.orders += 1;
-        self.apply(Command::Enter(NewOrder { key: key(self.orders), instrument, terms }))
-    }
-
-    fn quote(&mut self, instrument: InstrumentId, cents: [u32; 2]) -> Vec<Event> {
-        let [bid, offer] = cents.map(|cents| {
-            Some(AwayQuote { price: Price::cents(cents), size: Volume(100), venue: Venue(b'N') })
-        });
-        self.apply(Command::Away { instrument, bid, offer })
-    }
-}
+use crate::shard::{CLASS, FIRST, Shard, buy, key, sell};
 
 #[test]
 fn a_full_arena_rejects_the_new_order_and_harms_nothing() {
@@ -64,7 +15,7 @@ fn a_full_arena_rejects_the_new_order_and_harms_nothing() {
     }
     let book = |shard: &Shard| Vec::from_iter(shard.matcher.displayed(FIRST, Side::Buy));
     let before = book(&shard);
-    let sell = Terms { side: Side::Sell, ..buy(1_003) };
+    let sell = sell(1_003);
     assert_eq!(
         shard.enter(FIRST, sell),
         [Event::Rejected { order: key(5), reason: Reason::BookFull }]

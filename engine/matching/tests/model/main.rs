@@ -2,10 +2,12 @@
 //! See `docs/testing-the-rules.md`.
 
 mod compare;
+mod corners;
 mod invariants;
 mod limits;
 mod money;
 mod reference;
+mod shard;
 mod stream;
 mod wild;
 

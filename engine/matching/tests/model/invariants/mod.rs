@@ -6,7 +6,8 @@ mod trades;
 use std::collections::BTreeMap;
 
 use insidequote_matching::{
-    Command, Event, Fill, Matcher, NewOrder, OrderKey, OrderType, Peg, Priced, Quantity, Terms,
+    Command, Event, Fill, Matcher, NewOrder, OrderKey, OrderType, Peg, Port, PortId, Priced,
+    Quantity, Terms,
 };
 
 use crate::money::{Money, money, reaches};
@@ -31,7 +32,9 @@ struct Known {
     resting: Option<Priced>,
     /// An ISO that has not yet rested or waited.
     is_sweeping: bool,
+    /// How often it has moved in this command, and how much it has traded.
     moves: u32,
+    taken: u32,
 }
 
 impl Known {
@@ -55,6 +58,7 @@ impl Known {
 #[derive(Default)]
 pub(crate) struct Invariants {
     markets: Markets,
+    ports: BTreeMap<PortId, Port>,
     orders: BTreeMap<OrderKey, Known>,
     /// The order that the next `Shown` must be for, and whether it may lock an away quote.
     about_to_show: Option<(OrderKey, bool)>,
@@ -67,17 +71,26 @@ impl Invariants {
         events: &[Event],
         matcher: &Matcher,
     ) -> Verdict {
+        if let Command::DefinePort { port, settings } = *command {
+            self.ports.insert(port, settings);
+        }
         self.markets.begin(command);
         for event in events {
             self.follow(command, event)?;
             self.markets.follow(event)?;
         }
         for (&key, order) in &mut self.orders {
-            order.moves = 0;
+            let minimum = order.terms.minimum.map_or(0, |minimum| minimum.0);
+            ensure(
+                order.taken == 0 || order.taken >= minimum.min(order.taken + order.open),
+                "a fill under the minimum",
+            )?;
+            (order.moves, order.taken) = (0, 0);
             let open = matcher.order(key).map(|order| order.open.0);
             ensure(open == Some(order.open), "an order's shares differ from those reported")?;
         }
         self.markets.agree_with(matcher)?;
+        self.orders.values().try_for_each(|order| self.check_price(order))?;
         (0..self.markets.books.len()).try_for_each(|book| self.check_rest(book))
     }
 
@@ -94,6 +107,7 @@ impl Invariants {
             resting: before.as_ref().and_then(|it| it.resting),
             is_sweeping: before.is_none() && new.terms.iso.is_some(),
             moves: 0,
+            taken: 0,
         };
         ensure(open <= new.terms.quantity, "more shares than were entered")?;
         ensure(open.0 == 0 || self.orders.insert(new.key, order).is_none(), "an id is open twice")
@@ -145,6 +159,7 @@ impl Invariants {
             (Event::Trade(trade), _) => {
                 self.check_trade(&trade)?;
                 for Fill { order, open, .. } in [trade.buy, trade.sell] {
+                    self.order(order)?.taken += trade.quantity.0;
                     self.lose(order, trade.quantity, open)?;
                 }
             }
