@@ -9,6 +9,8 @@ use crate::units::{Date, InstrumentId, Timestamp};
 pub(crate) struct Class {
     pub(crate) rules: Rules,
     pub(crate) session: Session,
+    /// The date on which its market hours last ended.
+    pub(crate) closed_on: Option<Date>,
     pub(crate) halted_itself: bool,
     pub(crate) underlying_halted: bool,
     /// Heads a list through the books that have had orders since the class last changed state.
@@ -21,6 +23,7 @@ impl Class {
         Self {
             rules,
             session: Session::PreMarket,
+            closed_on: None,
             halted_itself: false,
             underlying_halted: false,
             first_active: None,

@@ -34,7 +34,11 @@ impl Matcher {
             {
                 self.turn(equity, out).before_close();
             }
-            self.classes[id.index()].session = next;
+            let class = &mut self.classes[id.index()];
+            class.session = next;
+            if next == Session::PostMarket {
+                class.closed_on = Some(self.store.clock.today);
+            }
             out.emit(Event::Session { class: id, session: next });
             self.visit(id, out, |turn| turn.begin_session());
         }

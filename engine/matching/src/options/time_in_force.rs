@@ -10,13 +10,10 @@ fn is_closed(market: &Market) -> bool {
     market.class.session >= Session::PostMarket
 }
 
-/// A series expires at the close of its last day.
+/// A series expires at the close of its last day, not in the small hours before that day opens.
 pub(crate) fn has_expired(market: &Market) -> bool {
-    let today = market.clock.today;
-    market
-        .book
-        .expiry
-        .is_some_and(|expiry| expiry < today || (expiry == today && is_closed(market)))
+    let is_over = |expiry| is_closed(market) && market.class.closed_on == Some(expiry);
+    market.book.expiry.is_some_and(|expiry| expiry < market.clock.today || is_over(expiry))
 }
 
 /// After the close nothing is accepted (Rule 516(j), SR-PEARL-2017-16).

@@ -135,6 +135,7 @@ pub(super) struct Class {
     pub(super) rules: Rules,
     pub(super) ticks: Increments,
     pub(super) session: Session,
+    pub(super) last_close: Option<Date>,
     pub(super) own_halt: bool,
     pub(super) halted: bool,
 }

@@ -51,6 +51,9 @@ impl Model {
                 }
             }
             self.classes[class].session = session;
+            if session == Session::PostMarket {
+                self.classes[class].last_close = Some(self.venue.today);
+            }
             self.venue.events.push(Event::Session { class: ClassId(class as u32), session });
             self.on_class(class, |desk| desk.begin_session());
         }
@@ -107,7 +110,8 @@ impl Desk<'_> {
 
     pub(super) fn has_expired(&self) -> bool {
         let today = self.venue.today;
-        self.book.expiry.is_some_and(|day| day < today || day == today && self.is_after_close())
+        let has_closed = self.is_after_close() && self.class.last_close == Some(today);
+        self.book.expiry.is_some_and(|day| day < today || day == today && has_closed)
     }
 
     pub(super) fn why_over(&self) -> Reason {

@@ -165,8 +165,14 @@ impl Model {
             Rules::Equity(rules) => rules.grid,
             Rules::Option(rules) => rules.grid,
         });
-        let fresh =
-            Class { rules, ticks, session: Session::PreMarket, own_halt: false, halted: false };
+        let fresh = Class {
+            rules,
+            ticks,
+            session: Session::PreMarket,
+            last_close: None,
+            own_halt: false,
+            halted: false,
+        };
         match self.classes.get_mut(id.index()) {
             Some(class) => (class.rules, class.ticks) = (rules, ticks),
             None => self.classes.push(fresh),
