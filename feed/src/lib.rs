@@ -2,17 +2,20 @@
 //!
 //! | Market | In | Out |
 //! |---|---|---|
-//! | Equities | [`uqdf`] over [`mold`], as [`sip::Update`]s | [`itch`] over [`mold`] |
+//! | Equities | [`uqdf`] and [`utdf`] over [`mold`], and [`cqs`], as [`sip::Update`]s | [`itch`] over [`mold`] |
 //! | Options | [`opra`] | [`tom`] over [`mach`] |
 //!
-//! Quotes from either feed go to a [`consolidate::Consolidator`].
+//! An [`arbiter::Arbiter`] puts a channel's messages in order, and the quotes among them go to a
+//! [`consolidate::Consolidator`].
 //!
 //! [`capture`], [`files`] and [`itch::Book`] are offline tools. The rest suits the shard's thread:
 //! it does no I/O, reads no clock and allocates only when constructed.
 
+pub mod arbiter;
 pub mod capture;
 mod codec;
 pub mod consolidate;
+pub mod cqs;
 mod datagram;
 pub mod files;
 pub mod itch;
@@ -21,9 +24,11 @@ pub mod mold;
 pub mod opra;
 mod quote;
 mod sequence;
+mod siac;
 pub mod sip;
 pub mod tom;
 pub mod uqdf;
+pub mod utdf;
 
 pub use codec::{DecodeError, Encode, EncodeError};
 pub use quote::{Level, Price, Quote, Side, Size, UnixNanos, Venue};

@@ -7,7 +7,7 @@ use zerocopy::big_endian::U16;
 
 use crate::codec::{DecodeError, Encode, EncodeError, expect_end, take, take_many};
 use crate::datagram::Buffer;
-use crate::sequence::SequenceCounts;
+use crate::sequence::{Cursor, SequenceCounts};
 
 /// The name of a run of numbered messages.
 pub type Session = Alpha<10>;
@@ -79,7 +79,7 @@ impl<'a> Packet<'a> {
     }
 
     #[inline]
-    fn message_count(&self) -> u16 {
+    pub(crate) fn message_count(&self) -> u16 {
         if self.ends_session() { 0 } else { self.header.count.get() }
     }
 }
@@ -88,6 +88,12 @@ impl<'a> Packet<'a> {
 fn take_block<'a>(bytes: &mut &'a [u8]) -> Result<&'a [u8], DecodeError> {
     let len = take::<U16>(bytes)?.get();
     take_many(bytes, len.into())
+}
+
+/// A request for `count` messages from `first`, or for as many as one request can name.
+pub(crate) fn request(session: Session, first: Sequence, count: u64) -> [u8; HEADER_LEN] {
+    let count = MessageCount::new(count.min((END_OF_SESSION - 1).into()) as u16);
+    zerocopy::transmute!(Header { session, sequence: FirstSequence::new(first.get()), count })
 }
 
 /// Numbers a session's messages and gathers them into packets.
@@ -154,7 +160,7 @@ impl PacketBuilder {
 #[derive(Clone, Copy, Debug)]
 struct Position {
     session: Session,
-    next: u64,
+    cursor: Cursor,
 }
 
 /// Passes each message of one channel once, in order.
@@ -174,14 +180,15 @@ impl Sequencer {
     #[inline]
     pub fn accept<'a>(&mut self, packet: &Packet<'a>) -> impl Iterator<Item = &'a [u8]> + use<'a> {
         let (session, first) = (packet.header.session, packet.sequence().get());
-        let current = self.current.get_or_insert(Position { session, next: first });
+        let current = self.current.get_or_insert(Position { session, cursor: Cursor::at(first) });
         if current.session != session {
             let known = self.previous.replace(*current).filter(|it| it.session == session);
-            *current = known.unwrap_or(Position { session, next: Sequence::FIRST.get() });
+            *current =
+                known.unwrap_or(Position { session, cursor: Cursor::at(Sequence::FIRST.get()) });
             self.counts.restarts += 1;
         }
-        let seen = self.counts.admit(&mut current.next, first, packet.message_count());
-        packet.messages().skip(seen)
+        let seen = current.cursor.admit(first, packet.message_count(), &mut self.counts);
+        packet.messages().skip(seen.unwrap_or(packet.message_count().into()))
     }
 
     /// The totals so far.

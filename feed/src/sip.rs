@@ -4,10 +4,19 @@ use std::num::NonZeroU32;
 
 use insidequote_protocols::wire::{Alpha, Code};
 
-use crate::quote::{Price, Quote, UnixNanos, Venue};
+use crate::codec::DecodeError;
+use crate::quote::{Price, Quote, Size, UnixNanos, Venue};
 
 /// A stock's symbol.
 pub type Symbol = Alpha<11>;
+
+/// The same text in a wider field.
+#[inline]
+pub(crate) fn widen<const NARROW: usize, const WIDE: usize>(text: Alpha<NARROW>) -> Alpha<WIDE> {
+    let mut wide = Alpha::BLANK;
+    wide.0[..NARROW].copy_from_slice(&text.0);
+    wide
+}
 
 /// What a feed's sizes count. Those in an [`Update`] are always shares.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,6 +90,17 @@ pub enum Event {
         /// Whose quotes; `None` for every venue's.
         venue: Option<Venue>,
     },
+    /// A trade that sets the consolidated last sale.
+    LastSale {
+        /// The stock.
+        symbol: Symbol,
+        /// Who reported it.
+        venue: Venue,
+        /// Never zero.
+        price: Price,
+        /// Whole shares: a fraction is dropped.
+        size: Size,
+    },
 }
 
 /// A change in whether a stock trades.
@@ -103,6 +123,17 @@ pub struct PriceBands {
     pub lower: Price,
     /// Limit up.
     pub upper: Price,
+}
+
+impl PriceBands {
+    /// `None` for the zeros by which a SIP says that there are none.
+    pub(crate) fn new(lower: Price, upper: Price) -> Result<Option<Self>, DecodeError> {
+        match upper.units() {
+            0 => Ok(None),
+            _ if lower > upper => Err(DecodeError::Invalid("price band")),
+            _ => Ok(Some(Self { lower, upper })),
+        }
+    }
 }
 
 /// Whether Regulation SHO's short sale price test applies.

@@ -49,9 +49,11 @@ pub(super) fn date_in_name(path: &Path) -> Option<Date> {
 /// `9:30:00.125`, or `093000125000000` as in Daily TAQ.
 pub(super) fn time_of_day(text: &str) -> Parsed<Time> {
     let time = match text.len() {
-        6 if is_digits(text) => text.parse().ok(),
         // Any other length has lost its leading zero in a spreadsheet.
-        9 | 12 | 15 if is_digits(text) => format!("{}.{}", &text[..6], &text[6..]).parse().ok(),
+        6 | 9 | 12 | 15 if is_digits(text) => {
+            let [hour, minute, second] = [0, 2, 4].map(|at| &text[at..at + 2]);
+            format!("{hour}:{minute}:{second}.{:0<9}", &text[6..]).parse().ok()
+        }
         _ if !text.bytes().all(|byte| matches!(byte, b'0'..=b':' | b'.')) => None,
         // Two parts could be minutes and seconds, which is how a spreadsheet shows these times.
         _ if text.matches(':').count() != 2 => None,

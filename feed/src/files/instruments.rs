@@ -123,7 +123,13 @@ fn read_pilot_group(text: &str) -> Result<PilotGroup, String> {
 /// The series in a table of OCC names, or of roots, expiries, rights and strikes, in order.
 /// A bare list of OCC names needs no header.
 pub fn series(source: impl Read) -> Result<Vec<SeriesKey>, Error> {
-    let is_data: fn(&str, &str) -> bool = |first, _| first.parse::<SeriesKey>().is_ok();
+    // Loose, so that a damaged first name is refused rather than taken for a title.
+    let is_data: fn(&str, &str) -> bool = |first, _| {
+        let mut parts = first.split(['C', 'P', 'c', 'p']).rev();
+        let has_strike = parts.next().is_some_and(|it| !it.is_empty() && values::is_digits(it));
+        has_strike
+            && parts.next().is_some_and(|it| it.ends_with(|last: char| last.is_ascii_digit()))
+    };
     let layout = Layout { required: &[SERIES], is_data: Some(is_data), ..Layout::default() };
     let mut table = Table::new(source, layout)?;
     let name = table.column(SERIES)?;

@@ -1,12 +1,13 @@
 //! Checking a block and splitting it into messages.
 
-use insidequote_protocols::wire::{Field, Fields, Value, Visitor};
+use insidequote_protocols::wire::{Code, Field, Fields, Value, Visitor};
 use zerocopy::big_endian::U16;
 
 use super::layouts::*;
 use super::quotes::{Form, SeriesQuote};
-use crate::codec::{DecodeError, expect_end, take, take_many};
+use crate::codec::{DecodeError, take, take_many};
 use crate::quote::UnixNanos;
+use crate::siac;
 
 /// A block whose size, checksum and framing have been checked.
 #[derive(Clone, Copy, Debug)]
@@ -24,17 +25,12 @@ impl<'a> Block<'a> {
         if header.version != VERSION || header.feed != FEED {
             return Err(DecodeError::Invalid("version or feed indicator"));
         }
-        let beyond = datagram.get(header.block_size.get().into()..);
-        expect_end(beyond.ok_or(DecodeError::Truncated)?)?;
-        if header.checksum != checksum(datagram) {
-            return Err(DecodeError::Invalid("checksum"));
-        }
+        siac::verify::<BlockHeader>(datagram, header.block_size.get(), header.checksum.get())?;
         let block = Self { header, messages: rest };
         for _ in 0..header.message_count {
             Message::take(&mut rest)?;
         }
-        let padded = rest == [0] && datagram.len().is_multiple_of(2);
-        expect_end(&rest[usize::from(padded)..])?;
+        siac::expect_padding(datagram, rest)?;
         Ok(block)
     }
 
@@ -49,19 +45,19 @@ impl<'a> Block<'a> {
         UnixNanos::from_parts(self.header.seconds.get(), self.header.nanoseconds.get().into())
     }
 
+    /// The type of the control message, if that is what the block holds.
+    #[inline]
+    pub(crate) fn control_type(&self) -> Option<Code> {
+        let header: &MessageHeader = take(&mut { self.messages }).ok()?;
+        (header.category == CONTROL).then_some(header.message_type)
+    }
+
     /// Every message, seen before or not.
     #[inline]
     pub fn messages(&self) -> impl Iterator<Item = Message<'a>> + use<'a> {
         let mut rest = self.messages;
         std::iter::from_fn(move || Message::take(&mut rest).ok())
     }
-}
-
-/// `block` holds at least a header, whose last two bytes are the checksum's own.
-pub(super) fn checksum(block: &[u8]) -> Checksum {
-    let sum = |bytes: &[u8]| bytes.iter().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into()));
-    let own = &block[size_of::<BlockHeader>() - size_of::<Checksum>()..size_of::<BlockHeader>()];
-    Checksum::new(sum(block).wrapping_sub(sum(own)))
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -3,13 +3,13 @@
 use insidequote_protocols::wire::{Alpha, Code, Sink};
 use zerocopy::IntoBytes;
 
-use super::block::checksum;
 use super::layouts::*;
 use super::quotes::DENOMINATORS;
 use super::series::SeriesKey;
 use crate::codec::EncodeError;
 use crate::datagram::Buffer;
 use crate::quote::{Level, Price, Quote, UnixNanos, Venue};
+use crate::siac::{self, MAX_BLOCK_LEN, advance};
 
 const HEADER_LEN: usize = size_of::<BlockHeader>();
 /// Two headers and a byte of padding.
@@ -24,6 +24,17 @@ pub enum Control {
     ResetSequence(BlockSequence),
     /// Repeats the last number, to show that an idle line is up.
     LineIntegrity,
+}
+
+impl Control {
+    /// The number of its block, when that of the message before is `last`.
+    pub(crate) fn number(self, last: u32) -> u32 {
+        match self {
+            Self::StartOfDay => 0,
+            Self::ResetSequence(number) => number.get(),
+            Self::LineIntegrity => last,
+        }
+    }
 }
 
 /// Numbers one line's quotes, from 1, and gathers them into blocks.
@@ -58,14 +69,7 @@ impl BlockBuilder {
 
     /// The block of the quotes pushed since the last flush, if there are any.
     pub fn flush(&mut self, time: UnixNanos) -> Option<&[u8]> {
-        if self.count == 0 {
-            return None;
-        }
-        if !self.buffer.len().is_multiple_of(2) {
-            let padding = self.buffer.claim(1);
-            padding.expect("the largest block has an even length").fill(0);
-        }
-        let block = self.buffer.take()?;
+        let block = siac::take_block(&mut self.buffer, self.count)?;
         seal(block, advance(self.last, 1), self.count, time);
         self.last = advance(self.last, std::mem::take(&mut self.count));
         Some(block)
@@ -73,11 +77,11 @@ impl BlockBuilder {
 
     /// A control block, to be sent ahead of any quotes not yet flushed.
     pub fn control(&mut self, control: Control, time: UnixNanos) -> [u8; CONTROL_BLOCK_LEN] {
-        let message_type;
-        (message_type, self.last) = match control {
-            Control::StartOfDay => (START_OF_DAY, 0),
-            Control::ResetSequence(number) => (RESET_SEQUENCE, number.get()),
-            Control::LineIntegrity => (LINE_INTEGRITY, self.last),
+        self.last = control.number(self.last);
+        let message_type = match control {
+            Control::StartOfDay => START_OF_DAY,
+            Control::ResetSequence(_) => RESET_SEQUENCE,
+            Control::LineIntegrity => LINE_INTEGRITY,
         };
         let header = message_header(FEED, CONTROL, message_type, Code::BLANK);
         let mut block = [0; CONTROL_BLOCK_LEN];
@@ -97,15 +101,9 @@ impl BlockBuilder {
     }
 }
 
-/// The number `count` messages after `number`. It wraps to 1, not 0.
-fn advance(number: u32, count: u8) -> u32 {
-    let (sum, wrapped) = number.overflowing_add(count.into());
-    sum + u32::from(wrapped)
-}
-
 fn seal(block: &mut [u8], sequence: u32, message_count: u8, time: UnixNanos) {
     let (seconds, nanoseconds) = time.parts();
-    let mut header = BlockHeader {
+    let header = BlockHeader {
         version: VERSION,
         block_size: BlockSize::new(block.len() as u16),
         feed: FEED,
@@ -117,9 +115,7 @@ fn seal(block: &mut [u8], sequence: u32, message_count: u8, time: UnixNanos) {
         nanoseconds: Nanoseconds::new(nanoseconds),
         checksum: Checksum::default(),
     };
-    block[..HEADER_LEN].copy_from_slice(header.as_bytes());
-    header.checksum = checksum(block);
-    block[..HEADER_LEN].copy_from_slice(header.as_bytes());
+    siac::write_header(block, &header);
 }
 
 fn message_header(

@@ -5,15 +5,14 @@ use insidequote_protocols::{wire_field, wire_message};
 
 pub(super) const VERSION: u8 = 6;
 pub(super) const FEED: Code = Code(b'O');
-pub(super) const MAX_BLOCK_LEN: u16 = 1_000;
 
 pub(super) const LONG_QUOTE: Code = Code(b'k');
 pub(super) const SHORT_QUOTE: Code = Code(b'q');
 pub(super) const CONTROL: Code = Code(b'H');
 
-pub(super) const START_OF_DAY: Code = Code(b'C');
-pub(super) const RESET_SEQUENCE: Code = Code(b'K');
-pub(super) const LINE_INTEGRITY: Code = Code(b'N');
+pub(crate) const START_OF_DAY: Code = Code(b'C');
+pub(crate) const RESET_SEQUENCE: Code = Code(b'K');
+pub(crate) const LINE_INTEGRITY: Code = Code(b'N');
 
 wire_field! {
     /// A block's length in bytes, header and padding included.

@@ -1,12 +1,10 @@
 //! Passing each message of a line once.
 
 use super::block::{Block, Message};
-use super::layouts::{CONTROL, LINE_INTEGRITY, RESET_SEQUENCE, START_OF_DAY};
+use super::layouts::{LINE_INTEGRITY, RESET_SEQUENCE, START_OF_DAY};
 use crate::quote::UnixNanos;
-use crate::sequence::SequenceCounts;
-
-/// Numbers run from 1 to this, then start again at 1.
-const LAP: u64 = u32::MAX as u64;
+use crate::sequence::{Cursor, SequenceCounts};
+use crate::siac::{LAP, nearest};
 
 /// Passes each message of one line once, in order.
 ///
@@ -15,7 +13,7 @@ const LAP: u64 = u32::MAX as u64;
 #[derive(Clone, Debug, Default)]
 pub struct Sequencer {
     /// Counts on through each wrap, from the second lap so that it can also look back.
-    next: Option<u64>,
+    cursor: Option<Cursor>,
     latest_time: UnixNanos,
     restart_time: Option<UnixNanos>,
     counts: SequenceCounts,
@@ -37,8 +35,7 @@ impl Sequencer {
     fn admit(&mut self, block: &Block<'_>) -> usize {
         let (time, count) = (block.time(), block.header().message_count);
         let number = u64::from(block.header().sequence.get());
-        let header = block.messages().next().map(|message| message.header());
-        let control = header.filter(|it| it.category == CONTROL).map(|it| it.message_type);
+        let control = block.control_type();
 
         let restarts = matches!(control, Some(START_OF_DAY | RESET_SEQUENCE));
         let stale = if restarts {
@@ -51,26 +48,19 @@ impl Sequencer {
             return count.into();
         }
         if restarts {
-            self.counts.restarts += u64::from(self.next.take().is_some());
+            self.counts.restarts += u64::from(self.cursor.take().is_some());
             self.restart_time = Some(time);
         }
-        self.latest_time = self.latest_time.max(time);
 
         // Line integrity repeats the last number instead of taking one.
         let idle = control == Some(LINE_INTEGRITY);
         let number = number + u64::from(idle);
-        let next = self.next.get_or_insert(LAP + number);
-        let first = nearest(*next, number);
-        if idle {
-            self.counts.admit(next, first, 0);
-            return count.into();
+        let cursor = self.cursor.get_or_insert(Cursor::at(LAP + number));
+        let first = nearest(cursor.next().max(LAP), number);
+        let seen = cursor.admit(first, if idle { 0 } else { count.into() }, &mut self.counts);
+        if seen.is_some() {
+            self.latest_time = self.latest_time.max(time);
         }
-        self.counts.admit(next, first, count.into())
+        seen.filter(|_| !idle).unwrap_or(count.into())
     }
-}
-
-/// The position nearest to `next` at which the wire would show `number`.
-fn nearest(next: u64, number: u64) -> u64 {
-    let ahead = (number + LAP - next % LAP) % LAP;
-    if ahead <= LAP / 2 { next + ahead } else { next + ahead - LAP }
 }

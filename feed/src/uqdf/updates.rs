@@ -4,8 +4,8 @@ use insidequote_protocols::wire::{Alpha, Code};
 
 use super::*;
 use crate::codec::EncodeError;
-use crate::quote::{Level, Price, Quote, Size, UnixNanos, Venue};
-use crate::sip::{Event, PriceBands, RegSho, SizeUnit, Symbol, TradingAction, Update};
+use crate::quote::{Level, Quote, Size, UnixNanos, Venue};
+use crate::sip::{self, Event, PriceBands, RegSho, SizeUnit, Symbol, TradingAction, Update};
 
 const SIP: Code = Code(b'E');
 const FINRA: Code = Code(b'D');
@@ -115,8 +115,8 @@ impl Message<'_> {
                 symbol,
                 indicator: Code(if bands.is_some() { b'B' } else { b'D' }),
                 effective_time: time,
-                limit_down_price: write_price(bands.map(|it| it.lower).unwrap_or_default())?,
-                limit_up_price: write_price(bands.map(|it| it.upper).unwrap_or_default())?,
+                limit_down_price: LongPrice::of(bands.map(|it| it.lower).unwrap_or_default())?,
+                limit_up_price: LongPrice::of(bands.map(|it| it.upper).unwrap_or_default())?,
             }),
             Event::RegSho { symbol, state } => Body::from(RegShoRestriction {
                 header: from(None),
@@ -130,6 +130,7 @@ impl Message<'_> {
                 }
                 header => Body::from(QuoteWipeOut { header }),
             },
+            Event::LastSale { .. } => return Err(EncodeError::Inexact("event")),
         };
         Ok(Message { body, tail: &[] })
     }
@@ -140,26 +141,12 @@ fn originator(header: &Header) -> Result<Venue, DecodeError> {
     Venue::new(header.originator.0).ok_or(DecodeError::Invalid("originator"))
 }
 
-#[inline]
-fn read_price(price: LongPrice) -> Result<Price, DecodeError> {
-    Price::from_decimal(price.get(), 6).ok_or(DecodeError::Invalid("price"))
-}
-
-fn write_price(price: Price) -> Result<LongPrice, EncodeError> {
-    price.to_decimal(6).map(LongPrice::new).ok_or(EncodeError::Inexact("price"))
-}
-
 fn read_bands(message: &PriceBand) -> Result<Option<PriceBands>, DecodeError> {
-    let lower = read_price(message.limit_down_price)?;
-    let upper = read_price(message.limit_up_price)?;
     // `D`: suspended in a halt or pause. `F`: outside the hours of the rule.
-    if matches!(message.indicator.0, b'D' | b'F') || upper == Price::default() {
+    if matches!(message.indicator.0, b'D' | b'F') {
         return Ok(None);
     }
-    if lower > upper {
-        return Err(DecodeError::Invalid("price band"));
-    }
-    Ok(Some(PriceBands { lower, upper }))
+    PriceBands::new(message.limit_down_price.exact()?, message.limit_up_price.exact()?)
 }
 
 #[inline]
@@ -167,12 +154,12 @@ fn read_quote(header: &Header, it: &LongRoundLots, sizes: SizeUnit) -> Result<Ev
     let eligible = matches!(it.flags.quote_condition.0, b'A' | b'B' | b'H' | b'O' | b'R' | b'Y');
     // `A`, `B`, `C`: the bid, the offer or both lie through the price bands and cannot execute.
     let luld = it.flags.luld_bbo_indicator.0;
-    let side = |executable: bool, price, size: LongSize| {
+    let side = |executable: bool, price: LongPrice, size: LongSize| {
         if !(eligible && executable) {
             return Ok(None);
         }
         let shares = Size(u64::from(size.get()) * sizes.shares());
-        Ok(Level::new(read_price(price)?, shares))
+        Ok(Level::new(price.exact()?, shares))
     };
     Ok(Event::Quote {
         symbol: it.symbol,
@@ -189,18 +176,14 @@ fn write_quote(
     quote: Quote,
     sizes: SizeUnit,
 ) -> Result<LongRoundLots, EncodeError> {
-    let write_size = |Size(shares)| match u32::try_from(shares / sizes.shares()) {
-        Ok(size) if shares.is_multiple_of(sizes.shares()) => Ok(LongSize::new(size)),
-        _ => Err(EncodeError::Inexact("size")),
-    };
     let (bid, offer) = (quote.bid.unwrap_or_default(), quote.offer.unwrap_or_default());
     Ok(LongRoundLots {
         adf_time: Time::default(),
         symbol,
-        bid_price: write_price(bid.price)?,
-        bid_size: write_size(bid.size)?,
-        ask_price: write_price(offer.price)?,
-        ask_size: write_size(offer.size)?,
+        bid_price: LongPrice::of(bid.price)?,
+        bid_size: LongSize::of(bid.size, sizes)?,
+        ask_price: LongPrice::of(offer.price)?,
+        ask_size: LongSize::of(offer.size, sizes)?,
         flags: QuoteFlags {
             quote_condition: Code(match (quote.bid, quote.offer) {
                 (Some(_), Some(_)) => b'R',
@@ -239,11 +222,9 @@ const MILLIONTHS_PER_CENT: u64 = 10_000;
 #[inline]
 fn lengthen(short: &ShortRoundLots) -> LongRoundLots {
     let price = |price: ShortPrice| LongPrice::new(u64::from(price.get()) * MILLIONTHS_PER_CENT);
-    let mut symbol = Symbol::BLANK;
-    symbol.0[..short.symbol.0.len()].copy_from_slice(&short.symbol.0);
     LongRoundLots {
         adf_time: Time::default(),
-        symbol,
+        symbol: sip::widen(short.symbol),
         bid_price: price(short.bid_price),
         bid_size: LongSize::new(short.bid_size.get().into()),
         ask_price: price(short.ask_price),
@@ -254,17 +235,12 @@ fn lengthen(short: &ShortRoundLots) -> LongRoundLots {
 }
 
 fn shorten(long: &LongRoundLots) -> Option<ShortRoundLots> {
-    let price = |price| read_price(price).ok()?.to_decimal(2).map(ShortPrice::new);
-    let size = |size: LongSize| {
-        let size = u16::try_from(size.get()).ok()?;
-        (size < u16::MAX).then(|| ShortSize::new(size))
-    };
     Some(ShortRoundLots {
         symbol: Alpha::new(long.symbol.trimmed()).ok()?,
-        bid_price: price(long.bid_price)?,
-        bid_size: size(long.bid_size)?,
-        ask_price: price(long.ask_price)?,
-        ask_size: size(long.ask_size)?,
+        bid_price: long.bid_price.shorten()?,
+        bid_size: long.bid_size.shorten()?,
+        ask_price: long.ask_price.shorten()?,
+        ask_size: long.ask_size.shorten()?,
         flags: long.flags,
     })
 }

@@ -3,8 +3,9 @@
 use std::hint::black_box;
 
 use insidequote_feed::capture::Reader;
+use insidequote_feed::files::{instruments, lobster, taq};
 use insidequote_feed::sip::SizeUnit;
-use insidequote_feed::{itch, mach, mold, opra, tom, uqdf};
+use insidequote_feed::{cqs, itch, mach, mold, opra, tom, uqdf, utdf};
 use pcap_file::DataLink;
 use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption::{
     IfName, IfTsOffset, IfTsResol,
@@ -90,6 +91,32 @@ fn opra_survives() {
             black_box(message.quote().map(read));
         }
         true
+    });
+}
+
+#[test]
+fn cqs_and_utdf_survive() {
+    fuzz(30_000, &crate::cqs::samples(), |bytes| {
+        crate::cqs::reseal(bytes);
+        let read = |it: cqs::Message<'_>| (fields(&it), it.updates(SizeUnit::HUNDREDS).is_ok());
+        cqs::Block::parse(bytes).map(|it| black_box(it.messages().map(read).last())).is_ok()
+    });
+    fuzz(20_000, &crate::utdf::samples(), |bytes| {
+        utdf::Message::decode(bytes).map(|it| black_box((fields(&it), it.update()))).is_ok()
+    });
+}
+
+#[test]
+fn text_files_survive() {
+    use crate::files::{LOBSTER, TAQ, saved_forms};
+
+    let samples = [TAQ, LOBSTER, "symbol,tier,note\nXYZ,1,\"é\n,\"\n", "XYZ240119C00165250\n"];
+    fuzz(10_000, &samples.map(saved_forms).concat(), |bytes| {
+        let quotes = taq::Reader::new(&*bytes, "", SizeUnit::HUNDREDS);
+        quotes.is_ok_and(|mut it| it.all(|record| record.is_ok()))
+            | lobster::Reader::new(&*bytes, "").is_ok_and(|mut it| it.all(|record| record.is_ok()))
+            | instruments::equities(&*bytes).is_ok()
+            | instruments::series(&*bytes).is_ok()
     });
 }
 

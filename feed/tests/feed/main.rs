@@ -1,9 +1,14 @@
 //! The feed crate, as its users see it.
 
 mod allocation;
+mod arbiter;
+mod arbiter_simulation;
 mod capture;
 mod consolidate;
+mod cqs;
+mod files;
 mod garbage;
+mod instruments;
 mod itch;
 mod mold;
 mod opra;
@@ -11,3 +16,4 @@ mod real_captures;
 mod support;
 mod tom;
 mod uqdf;
+mod utdf;

@@ -80,3 +80,12 @@ fn a_new_session_is_followed_and_a_straggler_repeats_nothing() {
     assert_eq!(passed, "abxy");
     assert_eq!((counts.restarts, counts.missed), (3, 1));
 }
+
+#[test]
+fn one_wild_number_does_not_silence_the_channel() {
+    let far = 1 << 40;
+    assert_eq!(sequence(&[("A", 1, "a"), ("A", far, "!"), ("A", far, "!"), ("A", 2, "b")]).0, "ab");
+    assert_eq!(sequence(&[("A", far, "!"), ("A", 1, "a"), ("A", 2, "b"), ("A", 3, "c")]).0, "!bc");
+    let (passed, counts) = sequence(&[("A", 1, "a"), ("A", 902, "x"), ("A", 903, "y")]);
+    assert_eq!((&*passed, counts.missed), ("ay", 901));
+}

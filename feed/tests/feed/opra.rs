@@ -204,3 +204,11 @@ fn the_sequencer_follows_resets_and_wraps() {
     let counts = line.sequencer.counts();
     assert_eq!((counts.gaps, counts.restarts), (0, 1));
 }
+
+#[test]
+fn one_wild_number_does_not_silence_the_line() {
+    let (mut line, mut other) = (Line::default(), Line::default());
+    other.control(Control::ResetSequence(BlockSequence::new(1 << 30)));
+    let (first, wild, second) = (line.quotes(2), other.quotes(1), line.quotes(3));
+    assert_eq!(line.passed([&first, &wild, &second]), [2, 0, 3]);
+}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use insidequote_feed::capture::{Payload, Reader, Transport};
 use insidequote_feed::sip::{Event, SizeUnit};
-use insidequote_feed::{itch, mach, mold, opra, tom, uqdf};
+use insidequote_feed::{cqs, itch, mach, mold, opra, tom, uqdf};
 
 use crate::support::{encoded, fields, quote, venue};
 
@@ -53,7 +53,27 @@ const ALIASES: &str = "
     premium_denominator premium_price_denominator_code
     best_bid_participant best_bid_participant_id
     best_bid_denominator best_bid_denominator_code
-    version c_to_m_version";
+    version c_to_m_version
+    message_type market_status_message_type
+    prior_symbol prior_security_symbol
+    listing_market primary_listing_market_participant_id
+    previous_closing_price primary_listing_market_previous_closing_price
+    security_status security_status_indicator
+    short_sale_restriction short_sale_restriction_indicator
+    sip_generated sip_generated_message_identifier
+    luld_indicator limit_up_limit_down_luld_indicator
+    nbbo_luld_indicator national_bbo_luld_indicator
+    nbbo_indicator national_bbo_indicator
+    bid_price bid_price_lower_limit_price_band
+    offer_price offer_price_upper_limit_price_band
+    adf_seconds seconds
+    adf_nanoseconds nanoseconds
+    level_1 mwcb_level_1
+    level_2 mwcb_level_2
+    level_3 mwcb_level_3
+    best_offer_participant best_offer_participant_id
+    best_bid_market_maker_id finra_best_bid_market_maker_id
+    best_offer_market_maker_id finra_best_offer_market_maker_id";
 
 fn captures() -> Option<PathBuf> {
     let data = std::env::var_os("INSIDEQUOTE_DATA");
@@ -81,6 +101,10 @@ fn expected_fields(text: &str) -> Vec<(String, String)> {
     }
     // Neither is a field of a message.
     leaves.retain(|leaf| !leaf.starts_with("[Message Index") && !leaf.starts_with("Block Pad"));
+    // CQS's reserved space is blank, and is not shown.
+    leaves.retain(|leaf| {
+        !(text.contains("Siac Cqs") && leaf.contains("Reserved") && leaf.ends_with(':'))
+    });
     let split = |leaf: &str| {
         let (label, value) = leaf.split_once(':').unwrap();
         (label.to_lowercase().replace(' ', "_"), value.trim().to_owned())
@@ -89,7 +113,7 @@ fn expected_fields(text: &str) -> Vec<(String, String)> {
 }
 
 fn same_name(ours: &str, label: &str) -> bool {
-    let label = label.trim_end_matches("_short");
+    let label = label.trim_end_matches("_short").trim_end_matches("_long");
     let mut rows = ALIASES.lines().map(str::split_whitespace);
     ours == label || rows.any(|mut row| row.next() == Some(ours) && row.any(|it| it == label))
 }
@@ -204,6 +228,26 @@ fn opra_decodes_to_the_stored_values() {
         }
     });
     assert_eq!(compared, 83);
+}
+
+#[test]
+fn cqs_decodes_to_the_stored_values() {
+    let Some(captures) = captures() else { return };
+    let compared = ["cqs-1.91", "cqs-2.10a"].map(|folder| {
+        compare(captures.join(folder), |datagram, out| {
+            let block = cqs::Block::parse(datagram).unwrap();
+            out.extend(fields(block.header()));
+            for message in block.messages() {
+                assert_ne!(message.name(), "Unknown");
+                assert!(message.updates(SizeUnit::HUNDREDS).is_ok());
+                // This dissector shows index levels without their decimal point.
+                out.extend(fields(&message).into_iter().map(|(name, value)| {
+                    (name, if name.starts_with("level") { value.replace('.', "") } else { value })
+                }));
+            }
+        })
+    });
+    assert_eq!(compared, [52, 222]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use insidequote_feed::capture::{Payload, Reader, Transport};
-use insidequote_feed::{DecodeError, itch, mach, mold, opra, tom, uqdf};
+use insidequote_feed::{DecodeError, cqs, itch, mach, mold, opra, tom, uqdf, utdf};
 use insidequote_protocols::ouch5::{Inbound, Outbound};
 use insidequote_protocols::soup::{Deframer, Packet};
 use insidequote_protocols::wire::{Fields, Sequence};
@@ -34,6 +34,10 @@ pub(crate) struct Arguments {
 enum Protocol {
     /// Quotes in Nasdaq-listed stocks, over MoldUDP64
     Uqdf,
+    /// Trades in Nasdaq-listed stocks, over MoldUDP64
+    Utdf,
+    /// Quotes in other stocks
+    Cqs,
     /// Option quotes
     Opra,
     /// TotalView-ITCH 5.0, over MoldUDP64
@@ -110,6 +114,8 @@ impl Printer {
         match protocol {
             Protocol::Uqdf => self.mold(payload, uqdf::Message::decode, uqdf::Message::name),
             Protocol::Itch => self.mold(payload, itch::Message::decode, itch::Message::name),
+            Protocol::Utdf => self.mold(payload, utdf::Message::decode, utdf::Message::name),
+            Protocol::Cqs => self.cqs(payload),
             Protocol::Opra => self.opra(payload),
             Protocol::Tom => self.mach(payload),
             Protocol::Ouch5 => Ok(()),
@@ -143,6 +149,15 @@ impl Printer {
         let first = Sequence::new(block.header().sequence.get().into());
         (0..).zip(block.messages()).try_for_each(|(index, message)| {
             self.print(payload, Some(first.plus(index)), message.name(), &InDollars(&message))
+        })
+    }
+
+    fn cqs(&mut self, payload: &Payload) -> Result<()> {
+        let block = self.faults.check(payload.frame, cqs::Block::parse(&payload.bytes));
+        block.into_iter().try_for_each(|block| {
+            let numbers = (u64::from(block.header().sequence.get())..).map(Sequence::new);
+            let mut messages = numbers.zip(block.messages());
+            messages.try_for_each(|(number, it)| self.print(payload, Some(number), it.name(), &it))
         })
     }
 

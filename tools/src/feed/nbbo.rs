@@ -12,8 +12,8 @@ use insidequote_feed::sip::SizeUnit;
 
 use super::faults::Faults;
 use super::market::{Market, Row};
-use super::quotes::{Change, Decoder, Instrument, Protocol};
-use crate::output::{Format, Outcome, Output, warn};
+use super::quotes::{Change, Decoded, Decoder, Instrument, Protocol};
+use crate::output::{Format, Outcome, Output};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -87,28 +87,30 @@ impl Nbbo<'_> {
         let mut reader = capture::Reader::new(source)?;
         let sizes = self.arguments.sizes.unwrap_or_default();
         let mut decoder = Decoder::new(self.arguments.protocol, sizes);
-        let mut faults = Faults::default();
+        let (mut faults, mut frame) = (Faults::default(), 0);
         self.print_header()?;
         for payload in &mut reader {
             let payload = payload?;
-            if payload.transport != Transport::Udp {
-                continue;
+            if payload.transport == Transport::Udp {
+                frame = payload.frame;
+                self.apply(decoder.changes(&payload), frame, &mut faults)?;
             }
-            let changes = faults.check(payload.frame, decoder.changes(&payload));
-            for change in changes.into_iter().flatten() {
-                if let Some((time, change)) = faults.check(payload.frame, change)
-                    && !self.market.is_overtaken(time, &change)
-                {
-                    faults.check(payload.frame, self.market.apply(time, change));
-                }
-            }
-            self.print_rows()?;
         }
+        self.apply(decoder.finish(), frame, &mut faults)?;
         self.output.flush()?;
-        if decoder.missed() > 0 {
-            warn(format_args!("messages missing from the numbering: {}", decoder.missed()));
-        }
+        decoder.report_losses();
         Ok(faults.finish(reader.damaged_frames()))
+    }
+
+    fn apply(&mut self, changes: Vec<Decoded>, frame: u64, faults: &mut Faults) -> Result<()> {
+        for change in changes {
+            if let Some((time, change)) = faults.check(frame, change)
+                && !self.market.is_overtaken(time, &change)
+            {
+                faults.check(frame, self.market.apply(time, change));
+            }
+        }
+        self.print_rows()
     }
 
     fn print_header(&mut self) -> Result<()> {
