@@ -2,7 +2,7 @@
 //!
 //! | Market | In | Out |
 //! |---|---|---|
-//! | Equities | [`uqdf`] and [`utdf`] over [`mold`], and [`cqs`], as [`sip::Update`]s | [`itch`] over [`mold`] |
+//! | Equities | [`uqdf`] and [`utdf`] over [`mold`]; [`cqs`] | [`itch`] over [`mold`] |
 //! | Options | [`opra`] | [`tom`] over [`mach`] |
 //!
 //! An [`arbiter::Arbiter`] puts a channel's messages in order, and the quotes among them go to a
