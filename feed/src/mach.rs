@@ -111,6 +111,12 @@ impl PacketBuilder {
         Self { buffer: Buffer::new(0, max_len), session, next: first, unflushed: first }
     }
 
+    /// Begins another session from its first message, dropping what was not flushed.
+    pub fn restart(&mut self, session: Session) {
+        self.buffer.take();
+        (self.session, self.next, self.unflushed) = (session, Sequence::FIRST, Sequence::FIRST);
+    }
+
     /// Adds a message to the datagram. An error changes nothing.
     #[inline]
     pub fn push(&mut self, message: &(impl Encode + ?Sized)) -> Result<(), EncodeError> {

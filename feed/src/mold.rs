@@ -111,6 +111,12 @@ impl PacketBuilder {
         Self { buffer: Buffer::new(HEADER_LEN, max_len), session, first, count: 0 }
     }
 
+    /// Begins another session from its first message, dropping what was not flushed.
+    pub fn restart(&mut self, session: Session) {
+        self.buffer.take();
+        (self.session, self.first, self.count) = (session, Sequence::FIRST, 0);
+    }
+
     /// Adds a message to the packet. An error changes nothing.
     #[inline]
     pub fn push(&mut self, message: &(impl Encode + ?Sized)) -> Result<(), EncodeError> {

@@ -1,8 +1,10 @@
 //! An exchange in a box for US equities and options.
 
 mod feed;
+mod init;
 mod output;
 mod scenario;
+mod serve;
 
 use std::process::ExitCode;
 
@@ -20,17 +22,27 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a commented venue.toml with fresh passwords
+    Init(init::Arguments),
+    /// Run a venue
+    Serve(serve::Arguments),
     /// Run scenarios through the matcher, and check what they expect
     Scenario(scenario::Arguments),
     /// Read captures and quote files
     #[command(subcommand)]
     Feed(feed::Command),
+    /// Check and tune the host
+    #[command(subcommand)]
+    Hw(insidequote_hw::Command),
 }
 
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Serve(arguments) => serve::run(&arguments),
         Command::Scenario(arguments) => scenario::run(&arguments),
         Command::Feed(command) => command.run(),
+        Command::Hw(command) => return insidequote_hw::run(&command),
     };
     match result {
         Ok(Outcome::Done) => ExitCode::SUCCESS,

@@ -1,0 +1,215 @@
+//! `venue.toml`. `docs/configuration.md` describes every key.
+
+mod instruments;
+mod network;
+mod port;
+mod values;
+
+pub(crate) use instruments::{Equity, OptionClass};
+pub use network::Driver;
+pub(crate) use network::{Feed, FeedProtocol, Network, Publish, PublishProtocol};
+pub use port::{Carrier, Port};
+
+use std::collections::HashSet;
+use std::fmt;
+use std::hash::Hash;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use self::values::{Bounded, VenueCode};
+
+/// What is wrong with a configuration, and where.
+#[derive(Debug, thiserror::Error)]
+pub struct Error {
+    file: PathBuf,
+    line: Option<usize>,
+    problem: String,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.file.display())?;
+        self.line.map_or(Ok(()), |line| write!(f, ", line {line}"))?;
+        write!(f, ": {}", self.problem)
+    }
+}
+
+/// A problem, and the bytes of the file that have it.
+type Flaw = (Range<usize>, String);
+
+/// When the venue trades.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Schedule {
+    /// In market hours for ever.
+    #[default]
+    AlwaysOpen,
+    /// On the US markets' calendar.
+    UsEastern,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Venue {
+    pub(crate) state_dir: PathBuf,
+    #[serde(default)]
+    pub(crate) schedule: Schedule,
+    /// Our own codes on the consolidated feeds.
+    #[serde(default)]
+    pub(crate) own_codes: Vec<VenueCode>,
+    /// The core to pin the shard to.
+    pub(crate) core: Option<usize>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Limits {
+    pub(crate) orders: Bounded<1, 100_000_000>,
+    /// By default, what is listed and room for a thousand more.
+    pub(crate) instruments: Option<Bounded<1, 9_999_999>>,
+    pub(crate) ports: Bounded<1, 60_000>,
+    /// By default, two for each port and a few to spare.
+    pub(crate) connections: Option<Bounded<1, 65_536>>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            orders: Bounded(250_000),
+            instruments: None,
+            ports: Bounded(1_024),
+            connections: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Journal {
+    pub(crate) ring_dir: Option<PathBuf>,
+    pub(crate) ring_mib: Option<Bounded<8, 65_536>>,
+}
+
+/// A venue's configuration.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Config {
+    pub(crate) venue: Venue,
+    pub(crate) network: Spanned<Network>,
+    #[serde(default)]
+    pub(crate) limits: Limits,
+    #[serde(default)]
+    pub(crate) journal: Journal,
+    #[serde(default, rename = "equity")]
+    pub(crate) equities: Vec<Spanned<Equity>>,
+    #[serde(default, rename = "option_class")]
+    pub(crate) option_classes: Vec<Spanned<OptionClass>>,
+    #[serde(default, rename = "port")]
+    pub(crate) ports: Vec<Spanned<Port>>,
+    #[serde(default, rename = "feed")]
+    pub(crate) feeds: Vec<Spanned<Feed>>,
+    #[serde(default, rename = "publish")]
+    pub(crate) publications: Vec<Spanned<Publish>>,
+}
+
+impl Config {
+    /// Reads and checks a file.
+    pub fn load(file: &Path) -> Result<Self, Error> {
+        let unreadable = |cause: std::io::Error| Error {
+            file: file.into(),
+            line: None,
+            problem: cause.to_string(),
+        };
+        Self::parse(&std::fs::read_to_string(file).map_err(unreadable)?, file)
+    }
+
+    /// Checks `text` as the contents of `file`, at whose folder relative paths start.
+    pub fn parse(text: &str, file: &Path) -> Result<Self, Error> {
+        // The line itself is never quoted, since it may hold a password.
+        let error = |span: Option<Range<usize>>, problem: &str| Error {
+            file: file.into(),
+            line: span.map(|span| {
+                1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
+            }),
+            problem: problem
+                .chars()
+                .flat_map(|it| it.escape_debug().skip(usize::from("'\"\\".contains(it))))
+                .collect(),
+        };
+        let mut config: Self =
+            toml::from_str(text).map_err(|flaw| error(flaw.span(), flaw.message()))?;
+        config.check().map_err(|(span, problem)| error(Some(span), &problem))?;
+        let folder = file.parent().unwrap_or(Path::new(""));
+        config.venue.state_dir = folder.join(&config.venue.state_dir);
+        config.journal.ring_dir = config.journal.ring_dir.map(|dir| folder.join(dir));
+        Ok(config)
+    }
+
+    /// Where the journal is.
+    pub fn state_dir(&self) -> &Path {
+        &self.venue.state_dir
+    }
+
+    /// How the venue reaches the network.
+    pub fn driver(&self) -> Driver {
+        self.network.as_ref().driver
+    }
+
+    /// The venue's address.
+    pub fn address(&self) -> std::net::Ipv4Addr {
+        self.network.as_ref().address
+    }
+
+    /// The members' ports.
+    pub fn ports(&self) -> impl Iterator<Item = &Port> {
+        self.ports.iter().map(Spanned::as_ref)
+    }
+
+    /// The settings for the venue's end of any driver.
+    pub fn transport(&self) -> insidequote_transport::Config {
+        let default = 2 * self.ports.len() + 32;
+        insidequote_transport::Config {
+            max_connections: self.limits.connections.map_or(default, |limit| limit.0 as usize),
+            ..insidequote_transport::Config::new(self.address())
+        }
+    }
+
+    fn check(&self) -> Result<(), Flaw> {
+        let network = self.network.as_ref();
+        each(std::slice::from_ref(&self.network), Network::check)?;
+        each(&self.equities, |equity| equity.rules().map(drop))?;
+        each(&self.option_classes, OptionClass::check)?;
+        each(&self.feeds, |feed| network.check_source(feed.a))?;
+        each(&self.publications, |publish| network.check_destination(publish.to))?;
+        distinct(&self.equities, "an equity with this symbol", |equity| Some(equity.symbol))?;
+        distinct(&self.option_classes, "an option class with this root", |class| Some(class.root))?;
+        distinct(&self.ports, "a port with this name", |port| Some(port.name))?;
+        distinct(&self.ports, "a port that listens here", |port| {
+            (port.listen != 0).then_some((port.transport, port.listen))
+        })?;
+        distinct(&self.publications, "a publication of this protocol", |publish| {
+            Some(publish.protocol)
+        })
+    }
+}
+
+fn each<T>(tables: &[Spanned<T>], check: impl Fn(&T) -> Result<(), String>) -> Result<(), Flaw> {
+    tables
+        .iter()
+        .try_for_each(|table| check(table.as_ref()).map_err(|problem| (table.span(), problem)))
+}
+
+fn distinct<T, K: Eq + Hash>(
+    tables: &[Spanned<T>],
+    what: &str,
+    key: impl Fn(&T) -> Option<K>,
+) -> Result<(), Flaw> {
+    let mut seen = HashSet::new();
+    match tables.iter().find(|table| key(table.as_ref()).is_some_and(|key| !seen.insert(key))) {
+        Some(table) => Err((table.span(), format!("there is already {what}"))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,50 @@
+//! Takes each of the matcher's events to the journal, the members concerned and the market.
+
+use insidequote_matching::{Event, Events, OrderKey, Side};
+
+use super::directory::Directory;
+use super::gateway::Gateway;
+use super::output::{Effects, Output};
+use super::publish::Publishers;
+use crate::record::Entry;
+
+pub(super) struct Reporter<'a, E> {
+    pub(super) gateways: &'a mut [Gateway],
+    pub(super) publishers: &'a mut Publishers,
+    pub(super) directory: &'a Directory,
+    pub(super) out: Output<'a, E>,
+}
+
+impl<E: Effects> Events for Reporter<'_, E> {
+    fn emit(&mut self, event: Event) {
+        self.out.effects.record(&Entry::Event(event));
+        if let Event::Trade(trade) = &event {
+            for (side, fill) in [(Side::Buy, trade.buy), (Side::Sell, trade.sell)] {
+                self.gateways[fill.order.port.index()].report_fill(trade, side, &mut self.out);
+            }
+        } else if let Some(order) = owner(&event) {
+            return self.gateways[order.port.index()].report(&event, &mut self.out);
+        }
+        self.publishers.publish(&event, self.directory, &mut self.out);
+    }
+}
+
+/// The one order that an event is private to.
+fn owner(event: &Event) -> Option<OrderKey> {
+    match *event {
+        Event::Rested(priced) | Event::Repriced(priced) => Some(priced.order),
+        Event::Accepted { order, .. }
+        | Event::Replaced { order, .. }
+        | Event::Rejected { order, .. }
+        | Event::Guarded { order, .. }
+        | Event::Refreshed { order, .. }
+        | Event::Parked { order }
+        | Event::Waiting { order }
+        | Event::Routed { order, .. }
+        | Event::FilledAway { order, .. }
+        | Event::CancelPending { order }
+        | Event::Cancelled { order, .. }
+        | Event::SelfMatched { order, .. } => Some(order),
+        _ => None,
+    }
+}

@@ -1,0 +1,73 @@
+//! The configuration that decides how orders are handled. It is journaled, so that editing the
+//! file cannot change what happened before. Addresses and passwords are not part of it.
+
+use insidequote_matching::{ClassId, Date, EquityRules, Firm, OptionRules, Port, Price};
+use serde::{Deserialize, Serialize};
+
+use super::Name;
+
+/// What is fixed when a state directory is made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Setup {
+    /// Room for open orders.
+    pub orders: u32,
+    /// Room for equities and series.
+    pub instruments: u32,
+    /// Room for equities and option classes.
+    pub classes: u32,
+    /// Room for ports.
+    pub ports: u16,
+    /// Our own codes on the consolidated feeds: a bit for each letter, from A.
+    pub own_venues: u32,
+    /// Random. It names sessions, so that no client takes one journal's numbers for another's.
+    pub salt: u16,
+}
+
+/// An order-entry protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Protocol {
+    /// OUCH 5.0.
+    Ouch5,
+}
+
+/// A port, as far as its orders are concerned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PortSettings {
+    /// The operator's name for it, which ties it to its history.
+    pub name: Name<32>,
+    /// What it speaks.
+    pub protocol: Protocol,
+    /// What the rules need to know.
+    pub rules: Port,
+}
+
+/// An option series within its class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SeriesName {
+    /// Its last day.
+    pub expiry: Date,
+    /// Whether it is a put rather than a call.
+    pub put: bool,
+    /// Its strike.
+    pub strike: Price,
+}
+
+/// A new thing, or new settings for the thing of that name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant's text covers its fields")]
+pub enum Definition {
+    /// A stock.
+    Equity { symbol: Name<8>, rules: EquityRules },
+    /// The options on `underlying` that have this root.
+    OptionClass { root: Name<5>, underlying: Name<8>, rules: OptionRules },
+    /// A series of a class.
+    Series { class: ClassId, name: SeriesName },
+    /// A member's port.
+    Port(PortSettings),
+    /// A market maker's appointment to a class begins or ends.
+    Appointment { class: ClassId, firm: Firm, appointed: bool },
+}

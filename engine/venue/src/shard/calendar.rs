@@ -1,0 +1,97 @@
+//! Dates and sessions in New York.
+
+use std::time::Duration;
+
+use insidequote_matching::{Cross, Date, Session, Timestamp};
+use jiff::civil::{self, Weekday};
+use jiff::tz::TimeZone;
+
+use crate::config::Schedule;
+
+/// US Eastern time since 2007, written out so that the host needs no time zone database.
+const EASTERN: &str = "EST5EDT,M3.2.0,M11.1.0";
+/// How long before each cross its imbalance is published.
+const BEFORE_OPEN: Duration = Duration::from_mins(2);
+const BEFORE_CLOSE: Duration = Duration::from_mins(10);
+
+/// One day of the calendar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Day {
+    pub(super) date: Date,
+    pub(super) midnight: Timestamp,
+    /// The next midnight.
+    pub(super) end: Timestamp,
+    hours: Hours,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Hours {
+    Always,
+    None,
+    /// When pre-market, market hours and post-market begin, and when the last ends.
+    Between([Timestamp; 4]),
+}
+
+impl Day {
+    /// Whether each stream of messages begins again on this day.
+    pub(super) fn restarts_streams(&self) -> bool {
+        matches!(self.hours, Hours::Between(_))
+    }
+
+    pub(super) fn is_endless(&self) -> bool {
+        self.hours == Hours::Always
+    }
+
+    pub(super) fn session(&self, now: Timestamp) -> Session {
+        use Session::{Closed, MarketHours, PostMarket, PreMarket};
+        match self.hours {
+            Hours::Always => MarketHours,
+            Hours::None => Closed,
+            Hours::Between(times) => [Closed, PreMarket, MarketHours, PostMarket, Closed]
+                [times.partition_point(|&time| time <= now)],
+        }
+    }
+
+    /// The cross whose imbalance is being published.
+    pub(super) fn coming_cross(&self, now: Timestamp) -> Option<Cross> {
+        let Hours::Between([_, open, close, _]) = self.hours else { return None };
+        let crosses = [(Cross::Open, open, BEFORE_OPEN), (Cross::Close, close, BEFORE_CLOSE)];
+        crosses
+            .into_iter()
+            .find(|&(_, at, lead)| now < at && at.since(now) <= lead)
+            .map(|(cross, ..)| cross)
+    }
+}
+
+pub(super) struct Calendar {
+    schedule: Schedule,
+    zone: TimeZone,
+}
+
+impl Calendar {
+    pub(super) fn new(schedule: Schedule) -> Self {
+        Self { schedule, zone: TimeZone::posix(EASTERN).expect("a valid zone") }
+    }
+
+    /// The day that `now` falls in.
+    pub(super) fn day(&self, now: Timestamp) -> Day {
+        // Sixty-four bits of nanoseconds end in 2554, well inside the library's range.
+        let instant = jiff::Timestamp::from_nanosecond(now.0.into()).expect("in range");
+        let date = self.zone.to_datetime(instant).date();
+        let at = |date: civil::Date, hour, minute| {
+            let instant = self.zone.to_timestamp(date.at(hour, minute, 0, 0)).expect("in range");
+            Timestamp(instant.as_nanosecond().clamp(0, u64::MAX.into()) as u64)
+        };
+        let hours = match (self.schedule, date.weekday()) {
+            (Schedule::AlwaysOpen, _) => Hours::Always,
+            (Schedule::UsEastern, Weekday::Saturday | Weekday::Sunday) => Hours::None,
+            (Schedule::UsEastern, _) => Hours::Between(
+                [(4, 0), (9, 30), (16, 0), (20, 0)].map(|(hour, minute)| at(date, hour, minute)),
+            ),
+        };
+        let (year, month, day) =
+            (date.year().unsigned_abs(), date.month().unsigned_abs(), date.day().unsigned_abs());
+        let end = at(date.tomorrow().expect("in range"), 0, 0);
+        Day { date: Date { year, month, day }, midnight: at(date, 0, 0), end, hours }
+    }
+}

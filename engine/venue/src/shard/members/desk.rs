@@ -1,0 +1,92 @@
+//! What a port does with a member, whatever carries its messages.
+
+use insidequote_matching::{Command, PortId, Reason};
+use insidequote_protocols::soup::{Credentials, LoginRequest, Refusal, SessionName, resume_at};
+use insidequote_protocols::wire::Sequence;
+
+use crate::config;
+use crate::counters::Counter;
+use crate::engine::is_well_formed;
+use crate::record::{Bytes, Input, Protocol, Stream};
+use crate::shard::context::Context;
+
+pub(super) struct Desk {
+    port: PortId,
+    protocol: Protocol,
+    credentials: Credentials,
+    cancel_on_disconnect: bool,
+}
+
+impl Desk {
+    pub(super) fn new(config: &config::Port) -> Self {
+        Self {
+            port: PortId::default(),
+            protocol: config.protocol,
+            credentials: config.credentials(),
+            cancel_on_disconnect: config.cancel_on_disconnect,
+        }
+    }
+
+    pub(super) fn attach(&mut self, port: PortId, context: &mut Context) {
+        self.port = port;
+        // The venue's own restart dropped every connection.
+        self.cancel_orders(context);
+    }
+
+    pub(super) fn stream(&self) -> Stream {
+        Stream::Port(self.port)
+    }
+
+    /// The session to join and the message to start from.
+    pub(super) fn check_login(
+        &self,
+        login: &LoginRequest,
+        context: &Context,
+    ) -> Result<(SessionName, Sequence), Refusal> {
+        let session = context.sequencer.engine.session_name();
+        let refusal = if login.credentials != self.credentials {
+            Refusal::NotAuthorized
+        } else if !login.wants(session) {
+            Refusal::SessionUnavailable
+        } else {
+            return Ok((
+                session,
+                resume_at(login.sequence, context.sequencer.outbox.end(self.stream())),
+            ));
+        };
+        context.counters.bump(Counter::RefusedLogins);
+        Err(refusal)
+    }
+
+    /// Returns whether it was a message at all.
+    #[inline]
+    pub(super) fn take(&self, message: &[u8], context: &mut Context) -> bool {
+        let is_message = is_well_formed(self.protocol, message);
+        if is_message {
+            context.submit(&Input::Member { port: self.port, message: Bytes(message) });
+        }
+        context.counters.bump(if is_message {
+            Counter::MemberMessages
+        } else {
+            Counter::MalformedMessages
+        });
+        is_message
+    }
+
+    /// A login has ended, for whatever reason.
+    pub(super) fn left(&self, context: &mut Context) {
+        context.counters.bump(Counter::Disconnects);
+        self.cancel_orders(context);
+    }
+
+    fn cancel_orders(&self, context: &mut Context) {
+        if self.cancel_on_disconnect
+            && context.sequencer.engine.matcher().orders_of(self.port).next().is_some()
+        {
+            context.submit(&Input::Command(Command::CancelAll {
+                port: self.port,
+                reason: Reason::Disconnected,
+            }));
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! A shard: one thread that polls the network and runs each packet to completion.
+//!
+//! A turn has two halves. First everything that arrived is journaled and carried out. Only then
+//! is anything sent, so nothing leaves that is not in the journal.
+
+mod calendar;
+mod clock;
+mod context;
+mod feeds_in;
+mod feeds_out;
+mod members;
+mod reconcile;
+mod schedule;
+mod serve;
+
+pub use clock::{Clock, Now};
+pub use serve::{pin_to_core, serve};
+
+use std::net::SocketAddrV4;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use insidequote_matching::{Command, Refusal};
+use insidequote_transport::{Event, Transport};
+
+use self::context::Context;
+use self::feeds_in::FeedsIn;
+use self::feeds_out::FeedsOut;
+use self::members::Members;
+use self::schedule::Scheduler;
+use crate::config::Config;
+use crate::counters::{Counter, Counters};
+use crate::engine::Engine;
+use crate::error::Error;
+use crate::record::{Input, Stream};
+use crate::sequencer::Sequencer;
+
+/// How often timers are looked at, and the longest that the kernel driver sleeps.
+const TIMER_INTERVAL: Duration = Duration::from_millis(1);
+
+/// A running venue on one driver.
+pub struct Shard<T> {
+    transport: T,
+    sequencer: Sequencer,
+    members: Members,
+    feeds_in: FeedsIn,
+    feeds_out: FeedsOut,
+    scheduler: Scheduler,
+    counters: Arc<Counters>,
+    next_timers: Duration,
+    /// The streams being sent in this turn.
+    sending: Vec<Stream>,
+    notices: Vec<String>,
+}
+
+impl<T: Transport> Shard<T> {
+    /// Recovers the state directory, brings it into line with `config`, and starts listening.
+    ///
+    /// The journal's threads inherit the caller's CPU affinity, so call this before pinning.
+    pub fn open(config: &Config, mut transport: T, now: Now) -> Result<Self, Error> {
+        // The network first: a port that is in use should not cost a recovery.
+        let mut members = Members::listen(config, &mut transport)?;
+        let feeds_in = FeedsIn::join(config, &mut transport)?;
+        let mut notices = Vec::new();
+        let mut sequencer = reconcile::open(config, now.wall, &mut notices)?;
+        let feeds_out = FeedsOut::bind(config, &mut transport, &mut sequencer)?;
+        let mut scheduler = Scheduler::new(config.venue.schedule);
+        let counters = Arc::<Counters>::default();
+        let context = &mut Context { now, sequencer: &mut sequencer, counters: &counters };
+        scheduler.begin(context);
+        reconcile::define(config, context, &mut notices)?;
+        members.attach(context);
+        scheduler.poll(context);
+        let sending = Vec::with_capacity(sequencer.outbox.stream_count());
+        let next_timers = now.monotonic;
+        Ok(Self {
+            transport,
+            sequencer,
+            members,
+            feeds_in,
+            feeds_out,
+            scheduler,
+            counters,
+            next_timers,
+            sending,
+            notices,
+        })
+    }
+
+    /// Takes one burst of input and sends what may be sent. Returns whether there was any input.
+    #[inline]
+    pub fn turn(&mut self, now: Now) -> bool {
+        let context =
+            &mut Context { now, sequencer: &mut self.sequencer, counters: &self.counters };
+        let mut events = 0;
+        if context.sequencer.has_room() {
+            events = self.transport.receive(now.monotonic, |event| match event {
+                Event::Datagram { socket, bytes, .. } if self.feeds_in.hears(socket) => {
+                    self.feeds_in.receive(socket, bytes, context);
+                }
+                _ => self.members.receive(event, context),
+            });
+            if now.monotonic >= self.next_timers {
+                self.next_timers = now.monotonic + TIMER_INTERVAL;
+                self.scheduler.poll(context);
+                self.members.poll(context);
+                self.feeds_out.poll(context);
+            }
+        } else {
+            self.counters.bump(Counter::JournalWaits);
+        }
+        self.send(now);
+        events > 0
+    }
+
+    /// Members first: they are waiting for an answer, and the market is not.
+    #[inline]
+    fn send(&mut self, now: Now) {
+        let context =
+            &mut Context { now, sequencer: &mut self.sequencer, counters: &self.counters };
+        context.sequencer.outbox.take_pending(&mut self.sending);
+        self.members.answer(&mut self.transport, context);
+        for &stream in &self.sending {
+            if let Stream::Port(port) = stream {
+                self.members.send(port, &mut self.transport, context);
+            }
+        }
+        self.transport.flush(now.monotonic);
+        let mut published = false;
+        for stream in self.sending.drain(..) {
+            published |= self.feeds_out.send(stream, &mut self.transport, context);
+        }
+        if published {
+            self.transport.flush(now.monotonic);
+        }
+    }
+
+    /// Turns until `stop` is set.
+    pub fn run(&mut self, clock: &mut Clock, stop: &AtomicBool) {
+        while !stop.load(Ordering::Relaxed) {
+            if !self.turn(clock.now()) {
+                self.transport.idle(TIMER_INTERVAL);
+            }
+        }
+    }
+
+    /// Journals and carries out an operator's command, such as a halt. The next turn sends its
+    /// messages. Orders, quotes and reference data are refused: they have their own ways in.
+    pub fn command(&mut self, now: Now, command: Command) -> Result<(), Refusal> {
+        self.sequencer.submit(now.wall, &Input::Command(command))
+    }
+
+    /// The books and their names.
+    pub fn engine(&self) -> &Engine {
+        &self.sequencer.engine
+    }
+
+    /// The running totals, which other threads may keep reading.
+    pub fn counters(&self) -> Arc<Counters> {
+        Arc::clone(&self.counters)
+    }
+
+    /// The driver's own totals.
+    pub fn network_counters(&self) -> insidequote_transport::Counters {
+        self.transport.counters()
+    }
+
+    /// What the operator should know about the start.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// Each port's name and the number that it listens on, in the configuration's order.
+    pub fn listening(&self) -> impl Iterator<Item = (&str, u16)> {
+        self.members.listening()
+    }
+
+    /// Where each feed is heard, in the configuration's order.
+    pub fn feed_addresses(&self) -> impl Iterator<Item = SocketAddrV4> {
+        self.feeds_in.addresses()
+    }
+
+    /// Sends what is waiting, syncs the journal, and gives back the books as they ended.
+    pub fn close(mut self, now: Now) -> Result<Engine, Error> {
+        self.send(now);
+        self.sequencer.close()
+    }
+}
