@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use crate::port::Port;
 use crate::reason::Reason;
 use crate::settings::Rules;
-use crate::terms::{Cross, Terms};
+use crate::terms::{Cross, Marking, Terms};
 use crate::units::{
-    ClassId, Date, Firm, InstrumentId, OrderKey, PortId, Price, Quantity, Timestamp, Venue, Volume,
+    ClassId, Date, Firm, InstrumentId, MatchNumber, OrderKey, PortId, Price, Quantity, Side,
+    Timestamp, Venue, Volume,
 };
 
 /// An order on its way in.
@@ -104,6 +105,20 @@ pub enum Command {
     List { instrument: InstrumentId, class: ClassId, expiry: Option<Date> },
     /// Grants or ends a market maker's appointment to an option class.
     Appoint { class: ClassId, firm: Firm, appointed: bool },
+    /// Changes how a sale is marked. It keeps its priority, unless the price test then moves it.
+    Mark { order: OrderKey, marking: Marking },
+    /// The away quotes are known to be out of date, or are fresh again. Meanwhile nothing is
+    /// pegged or routed, and an option series does not open.
+    Stale { instrument: InstrumentId, stale: bool },
+    /// Cancels every order that passes each filter given, by port and then oldest first.
+    MassCancel {
+        port: Option<PortId>,
+        instrument: Option<InstrumentId>,
+        side: Option<Side>,
+        reason: Reason,
+    },
+    /// Match numbers go on from `first_match`, unless they are past it. Give each shard a range.
+    NumberFrom { first_match: MatchNumber },
 }
 
 /// Why a command had no effect. A member's bad order is an [`crate::Event::Rejected`] instead.
@@ -119,7 +134,7 @@ pub enum Refusal {
     /// The order is not at an away market, or the fill exceeds what was sent.
     #[error("the fill does not fit what was routed")]
     NotAsRouted,
-    /// An option command for an equity, a change from one to the other, or unsound figures.
+    /// It is for the other kind of instrument or the other side, or its figures are unsound.
     #[error("it does not fit the instrument's rules")]
     Mismatch,
     /// The table is at its [`crate::Capacity`].

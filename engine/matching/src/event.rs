@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::Session;
 use crate::reason::{Basis, Reason};
-use crate::terms::Cross;
+use crate::terms::{Cross, Marking};
 use crate::units::{
     ClassId, Firm, InstrumentId, MatchNumber, OrderKey, Price, Quantity, Quote, Reference, Side,
     Venue, Volume,
@@ -131,7 +131,7 @@ pub enum Event {
     Repriced(Priced),
     /// A reserve order shows a new part.
     Refreshed { order: OrderKey, reference: Reference, quantity: Quantity },
-    /// A midpoint peg left the book until there is a valid midpoint.
+    /// A peg left the book until there is a valid midpoint, or the away quotes are fresh.
     Parked { order: OrderKey },
     /// An order is off the book until its cross or its session.
     Waiting { order: OrderKey },
@@ -189,4 +189,6 @@ pub enum Event {
     Halted { class: ClassId, halted: bool },
     /// Market data: the Regulation SHO price test started or ended.
     PriceTest { instrument: InstrumentId, on: bool },
+    /// A sale has a new marking.
+    Marked { order: OrderKey, marking: Marking },
 }

@@ -11,6 +11,7 @@
 //! | `market` | What a rule may ask about the market, and a record of what it asked |
 //! | `common`, `equities`, `options` | The rules: pure functions, a file each |
 //! | `turn`, `matcher` | Carrying out what the rules decide |
+//! | `snapshot` | The whole state as plain values |
 //!
 //! Comments describe buys. Sells mirror them through [`Side`].
 
@@ -30,16 +31,18 @@ mod port;
 mod reason;
 mod rules;
 mod settings;
+mod snapshot;
 mod terms;
 mod turn;
 mod units;
 
 pub use command::{AwayQuote, Bands, Command, NewOrder, Refusal, Session};
 pub use event::{Event, Events, Fill, Imbalance, Priced, Showing, Trade, TradeKind};
-pub use matcher::{Capacity, DisplayedOrder, Matcher, OpenOrder};
+pub use matcher::{BookLevel, Capacity, DisplayedOrder, Matcher, OpenOrder, OrderStatus};
 pub use port::{Handling, Port, SelfMatch, Slide};
 pub use reason::{Basis, Reason};
 pub use settings::{EquityRules, MakerSpread, Margin, OptionRules, PilotGroup, Rules, Tier};
+pub use snapshot::{RestoreError, Snapshot};
 pub use terms::{Cross, Iso, Marking, OrderType, Peg, Role, Terms, TimeInForce};
 pub use turn::Work;
 pub use units::{

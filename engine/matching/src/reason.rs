@@ -83,6 +83,14 @@ reasons! {
         ProtectionSweep = "protection-sweep", "Trading stopped with its protection limit short of its own.", "PEARL Rule 515, Interpretation .02";
         OrderMonitor = "order-monitor", "Its limit is too far through the market.", "PEARL Rule 519";
         NotAppointed = "not-appointed", "A market maker's GTC order needs an appointment to the class.", "MIAX Options Rule 605";
+        StaleQuotes = "stale-quotes", "Nothing is pegged to a quote that is known to be stale.", "Venue policy";
+        Supervisory = "supervisory", "The operator cancelled it.", "Venue operator";
+        PortDisabled = "port-disabled", "Its port is disabled.", "Port setting";
+        JournalFull = "journal-full", "New orders are stopped until the journal has room.", "Venue limit";
+        RateLimit = "rate-limit", "Its port sent too many messages.", "Port setting";
+        SizeLimit = "size-limit", "It is larger than its port allows.", "Port setting";
+        ValueLimit = "value-limit", "It is worth more than its port allows.", "Port setting";
+        OpenOrderLimit = "open-order-limit", "Its port has too many open orders.", "Port setting";
     }
 }
 

@@ -20,6 +20,8 @@ use crate::units::{BySide, ClassId, Date, InstrumentId, Price, Quote};
 pub(crate) struct Book {
     pub(crate) sides: Sides,
     pub(crate) away: BySide<Option<AwayQuote>>,
+    /// Whether `away` is known to be out of date.
+    pub(crate) stale: bool,
     pub(crate) class: ClassId,
     pub(crate) watchlist: Option<WatchlistId>,
     /// The pool of watches ran out, so every order here is reviewed after every command.

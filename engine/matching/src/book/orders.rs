@@ -16,6 +16,7 @@ pub(crate) struct Orders {
     /// Chained through the orders, so the table never fills with tombstones or rehashes.
     buckets: Box<[Option<OrderId>]>,
     ports: Box<[Queue<Order>]>,
+    counts: Box<[u32]>,
     timers: Rungs<Deadline, OrderId>,
     deadlines: Ladder<Deadline, OrderId>,
     /// Pieces that no order has claimed. Claiming on entry means that no later step can fail.
@@ -34,6 +35,7 @@ impl Orders {
             slab: Slab::new(capacity),
             buckets: (0..buckets).map(|_| std::hint::black_box(None)).collect(),
             ports: (0..ports).map(|_| Queue::default()).collect(),
+            counts: vec![0; ports].into(),
             timers: Rungs::new(capacity.div_ceil(4)),
             deadlines: Ladder::default(),
             unclaimed: capacity,
@@ -66,6 +68,7 @@ impl Orders {
         let id = self.slab.insert(order).expect("room was checked");
         self.index(id);
         self.ports[key.port.index()].push(&mut self.slab, id);
+        self.counts[key.port.index()] += 1;
         if let TimeInForce::Until(time) = time_in_force {
             let timer = self.timers.entry(&mut self.deadlines, (time, stamp));
             self.timers[timer.expect("room was checked")] = id;
@@ -80,6 +83,7 @@ impl Orders {
         let order = &mut self.slab[id];
         order.awake = false;
         self.unclaimed += claim(&order.terms);
+        self.counts[order.key.port.index()] -= 1;
         self.ports[order.key.port.index()].remove(&mut self.slab, id);
         self.slab.remove(id);
     }
@@ -94,6 +98,15 @@ impl Orders {
     /// Oldest first.
     pub(crate) fn of_port(&self, port: PortId) -> impl Iterator<Item = OrderId> {
         self.ports[port.index()].iter(&self.slab)
+    }
+
+    pub(crate) fn count(&self, port: PortId) -> usize {
+        self.counts.get(port.index()).map_or(0, |&count| count as usize)
+    }
+
+    /// A timed order's place among those that expire at the same time.
+    pub(crate) fn timer_rank(&self, id: OrderId) -> Option<Reference> {
+        self.slab[id].timer.map(|timer| self.timers.key(timer).1)
     }
 
     /// The timed order that expires first.

@@ -5,10 +5,15 @@ use crate::book::Order;
 use crate::market::Market;
 use crate::units::Price;
 
+/// Assumed: nothing is sent to a quote that is known to be stale.
+fn may_route(order: &Order, market: &Market) -> bool {
+    order.terms.routable && !market.book.stale
+}
+
 /// The price at which to route an order that wants to trade up to `wanted`.
 pub(crate) fn destination(order: &Order, wanted: Price, market: &Market) -> Option<Price> {
     let side = order.side();
-    let quote = market.protected(side.opposite()).filter(|_| order.terms.routable)?;
+    let quote = market.protected(side.opposite()).filter(|_| may_route(order, market))?;
     let in_bands = market.bands().is_none_or(|bands| (bands.lower..=bands.upper).contains(&quote));
     // A quote that has just sent the order back would only do so again.
     let is_new = order.routed_at != Some(quote);
@@ -28,6 +33,6 @@ pub(crate) fn stopped_by_guard(
     let away = market.protected(side.opposite());
     let here = market.best_ranked(side.opposite());
     let here = here.filter(|&price| through || side.cap(price, away) == price);
-    let mut next = [here, away.filter(|_| order.terms.routable)].into_iter().flatten();
+    let mut next = [here, away.filter(|_| may_route(order, market))].into_iter().flatten();
     next.any(|price| side.reaches(wanted, price) && order.is_guarded_from(price))
 }

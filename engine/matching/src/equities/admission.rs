@@ -2,7 +2,7 @@
 
 use super::{
     collar, cross, discretion, limit_order_protection, market_maker_peg, midpoint_peg,
-    minimum_quantity, peg, post_only, price_to_display, reserve, time_in_force,
+    minimum_quantity, peg, post_only, price_to_display, reserve, stale_quotes, time_in_force,
 };
 use crate::common::{Admitted, require};
 use crate::market::Market;
@@ -35,6 +35,7 @@ pub(crate) fn admit(
     cross::check(&terms, rules, market)?;
     minimum_quantity::check(&mut terms)?;
     time_in_force::check(&terms, rules, market)?;
+    stale_quotes::check(&terms, market)?;
     midpoint_peg::check(&terms, rules, market)?;
     let unanchored = peg::check_reference(&terms, market)?;
     require(!limit_order_protection::rejects(&terms, rules, market), Reason::Lop)?;

@@ -20,5 +20,6 @@ mod post_only;
 mod price_bands;
 mod short_sale;
 mod slide;
+mod stale_quotes;
 mod tick_pilot;
 mod trade_at;

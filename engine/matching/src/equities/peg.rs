@@ -35,7 +35,7 @@ pub(super) fn check_reference(terms: &Terms, market: &Market) -> Result<bool, Re
 
 pub(crate) fn has_reference(terms: &Terms, market: &Market) -> bool {
     let signal = reference(terms);
-    market.signal(signal, terms.side) != signal.when_missing()
+    !market.book.stale && market.signal(signal, terms.side) != signal.when_missing()
 }
 
 fn reference(terms: &Terms) -> Signal {

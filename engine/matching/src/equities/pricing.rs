@@ -8,7 +8,7 @@
 use super::slide::{self, Next};
 use super::{
     market_maker_peg, midpoint_peg, non_displayed, peg, price_bands, price_to_display, reserve,
-    short_sale, tick_pilot,
+    short_sale, stale_quotes, tick_pilot,
 };
 use crate::book::{Order, Signal};
 use crate::common::{locked_market, routing};
@@ -58,6 +58,9 @@ pub(crate) fn remainder(
 /// What becomes of a resting or parked order as the market stands.
 pub(crate) fn review(order: &Order, rules: &EquityRules, view: &mut View) -> Verdict {
     match order.handling {
+        handling if stale_quotes::suspends(&order.terms, &view.market) => {
+            stale_quotes::verdict(handling)
+        }
         Handling::Managed => afresh(order, rules, view),
         Handling::Fast(slide) => review_fast(order, slide, rules, view),
     }
@@ -102,7 +105,9 @@ fn review_fast(order: &Order, slide: Slide, rules: &EquityRules, view: &mut View
 pub(super) fn own_price(order: &Order, rules: &EquityRules, view: &mut View) -> Option<Wanted> {
     let terms = &order.terms;
     let at_limit = |price| Wanted { price, basis: Basis::Limit };
-    let pegged = if terms.kind == OrderType::MarketMakerPeg {
+    let pegged = if stale_quotes::suspends(terms, &view.market) {
+        None
+    } else if terms.kind == OrderType::MarketMakerPeg {
         market_maker_peg::price(order, rules, view)
     } else if terms.is_pegged() && order.unanchored {
         // Asked only so that the order is woken when a reference appears.
@@ -117,7 +122,9 @@ pub(super) fn own_price(order: &Order, rules: &EquityRules, view: &mut View) -> 
 }
 
 fn unpriced(order: &Order, rules: &EquityRules, view: &View) -> Verdict {
-    if order.terms.pegging() == Some(Peg::Midpoint) {
+    if stale_quotes::suspends(&order.terms, &view.market) {
+        stale_quotes::verdict(order.handling)
+    } else if order.terms.pegging() == Some(Peg::Midpoint) {
         midpoint_peg::without_midpoint(order.handling, rules, &view.market)
     } else {
         Verdict::Cancel(Reason::NoPegPrice)

@@ -126,7 +126,7 @@ impl Matcher {
     }
 
     /// Gives each active book of a class a turn, in order of instrument. A series that is then
-    /// empty leaves the list; an equity always stays.
+    /// empty leaves the list, unless its stale quotes must keep it from opening. An equity stays.
     pub(super) fn visit<E: Events>(
         &mut self,
         id: ClassId,
@@ -144,7 +144,10 @@ impl Matcher {
             act(&mut turn);
             turn.finish();
             turn.book.active = false;
-            if !turn.book.sides.is_empty() || matches!(turn.class.rules, Rules::Equity(_)) {
+            if !turn.book.sides.is_empty()
+                || turn.book.stale
+                || matches!(turn.class.rules, Rules::Equity(_))
+            {
                 self.activate(instrument);
             }
         }

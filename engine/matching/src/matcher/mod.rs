@@ -3,8 +3,10 @@
 mod classes;
 mod queries;
 mod reference;
+mod restore;
+mod save;
 
-pub use queries::{DisplayedOrder, OpenOrder};
+pub use queries::{BookLevel, DisplayedOrder, OpenOrder, OrderStatus};
 
 use crate::arena::touched;
 use crate::book::{Book, OrderId};
@@ -15,7 +17,9 @@ use crate::event::{Event, Events};
 use crate::reason::Reason;
 use crate::settings::Rules;
 use crate::turn::{Store, Turn};
-use crate::units::{BySide, Grid, InstrumentId, OrderKey, PortId, Price, Quantity, Timestamp};
+use crate::units::{
+    BySide, Grid, InstrumentId, OrderKey, PortId, Price, Quantity, Side, Timestamp,
+};
 
 /// How much a [`Matcher`] has room for. All of it is allocated at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +35,8 @@ pub struct Capacity {
 }
 
 const APPOINTMENTS_PER_CLASS: usize = 16;
+/// Leaves a counter more numbers than it can ever use.
+const HIGHEST_NUMBER: u64 = u64::MAX - (1 << 52);
 
 /// The books, orders and rules of one shard.
 pub struct Matcher {
@@ -95,7 +101,33 @@ impl Matcher {
                 Ok(())
             }
             Command::Revoke { order, reason } => self.cut(order, Quantity::ZERO, reason, out),
-            Command::CancelAll { port, reason } => self.cancel_all(port, reason, out),
+            Command::CancelAll { port, reason } => {
+                self.mass_cancel(Some(port), None, None, reason, out)
+            }
+            Command::MassCancel { port, instrument, side, reason } => {
+                self.mass_cancel(port, instrument, side, reason, out)
+            }
+            Command::Mark { order, marking } => {
+                self.with_order(order, out, |turn, id| turn.mark(id, marking))
+            }
+            Command::Stale { instrument, stale } => {
+                self.with_book(instrument, out, |turn| {
+                    if std::mem::replace(&mut turn.book.stale, stale) != stale {
+                        turn.wake_all();
+                    }
+                    Ok(())
+                })?;
+                if stale {
+                    self.activate(instrument);
+                }
+                Ok(())
+            }
+            Command::NumberFrom { first_match } => {
+                require(first_match.0 <= HIGHEST_NUMBER, Refusal::Mismatch)?;
+                let last = &mut self.store.last_match.0;
+                *last = first_match.0.saturating_sub(1).max(*last);
+                Ok(())
+            }
             Command::Replace { original, ref replacement } => {
                 require(replacement.key.port == original.port, Refusal::Mismatch)?;
                 self.with_order(original, out, |turn, id| {
@@ -107,7 +139,7 @@ impl Matcher {
                 self.with_order(order, out, |turn, id| turn.route_return(id, quantity, price))
             }
             Command::LastSale { instrument, price } => self.with_book(instrument, out, |turn| {
-                require(Price::ZERO < price && price <= Price::MAX, Refusal::Mismatch)?;
+                require(price.is_in_range(), Refusal::Mismatch)?;
                 turn.book.last_sale = Some(price);
                 Ok(())
             }),
@@ -203,16 +235,24 @@ impl Matcher {
     }
 
     /// All go before any book settles, so that none of them trades on the way.
-    fn cancel_all(
+    fn mass_cancel(
         &mut self,
-        port: PortId,
+        port: Option<PortId>,
+        instrument: Option<InstrumentId>,
+        side: Option<Side>,
         reason: Reason,
         out: &mut impl Events,
     ) -> Result<(), Refusal> {
-        require(port.index() < self.store.ports.len(), Refusal::UnknownId)?;
+        let ports = port.map_or(0..self.store.ports.len(), |port| port.index()..port.index() + 1);
+        require(ports.end <= self.store.ports.len(), Refusal::UnknownId)?;
+        require(instrument.is_none_or(|it| it.index() < self.books.len()), Refusal::UnknownId)?;
         let (mut doomed, mut visits) =
             (std::mem::take(&mut self.doomed), std::mem::take(&mut self.visits));
-        doomed.extend(self.store.orders.of_port(port));
+        let orders = &self.store.orders;
+        doomed.extend(ports.flat_map(|port| orders.of_port(PortId(port as u16))).filter(|&id| {
+            instrument.is_none_or(|instrument| orders[id].instrument == instrument)
+                && side.is_none_or(|side| orders[id].side() == side)
+        }));
         visits.clear();
         visits.extend(doomed.drain(..).map(|id| self.revoke(id, reason, out)));
         self.doomed = doomed;

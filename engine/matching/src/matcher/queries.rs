@@ -1,11 +1,14 @@
 //! Looking at the books without changing them.
 
 use super::Matcher;
-use crate::command::Session;
+use crate::book::Status;
+use crate::command::{AwayQuote, Session};
 use crate::market::Market;
 use crate::terms::Terms;
 use crate::turn::Work;
-use crate::units::{ClassId, InstrumentId, OrderKey, PortId, Price, Quantity, Reference, Side};
+use crate::units::{
+    ClassId, InstrumentId, OrderKey, PortId, Price, Quantity, Reference, Side, Volume,
+};
 
 /// An order that is not yet filled or cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +20,43 @@ pub struct OpenOrder {
     pub terms: Terms,
     /// What is left.
     pub open: Quantity,
+    /// What it and the orders that it replaced have traded, with what self-match prevention took.
+    pub executed: Quantity,
+    /// Where it is.
+    pub status: OrderStatus,
+    /// The price at which it trades, while it rests.
+    pub ranked: Option<Price>,
+    /// The price at which it shows.
+    pub displayed: Option<Price>,
+    /// Its reference in market data if it shows, and otherwise its timestamp.
+    pub reference: Reference,
+}
+
+/// Where an open order is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OrderStatus {
+    /// On the book.
+    Resting,
+    /// A peg that is off the book until it has a price.
+    Parked,
+    /// Off the book until its cross or its session.
+    Waiting,
+    /// At an away market.
+    Routed,
+}
+
+/// Shares that are next to each other in priority, and rank and show at the same prices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BookLevel {
+    /// The price at which they trade.
+    pub ranked: Price,
+    /// The price at which they show.
+    pub displayed: Option<Price>,
+    /// How many.
+    pub size: Volume,
+    /// Whether market data leaves them out.
+    pub hidden: bool,
 }
 
 /// Shares that market data shows.
@@ -34,8 +74,28 @@ pub struct DisplayedOrder {
 impl Matcher {
     /// An open order.
     pub fn order(&self, key: OrderKey) -> Option<OpenOrder> {
-        let order = &self.store.orders[self.store.orders.find(key)?];
-        Some(OpenOrder { instrument: order.instrument, terms: order.terms, open: order.open })
+        let id = self.store.orders.find(key)?;
+        let order = &self.store.orders[id];
+        Some(OpenOrder {
+            instrument: order.instrument,
+            terms: order.terms,
+            open: order.open,
+            executed: order.executed,
+            status: match order.status {
+                Status::Resting | Status::Arriving => OrderStatus::Resting,
+                Status::Parked => OrderStatus::Parked,
+                Status::Waiting => OrderStatus::Waiting,
+                Status::Routed => OrderStatus::Routed,
+            },
+            ranked: order.resting().map(|now| now.ranked),
+            displayed: order.resting().and_then(|now| now.displayed),
+            reference: self.store.reference(id),
+        })
+    }
+
+    /// How many orders a port has open, at no cost.
+    pub fn open_orders(&self, port: PortId) -> usize {
+        self.store.orders.count(port)
     }
 
     /// A port's open orders, oldest first.
@@ -48,6 +108,42 @@ impl Matcher {
     /// The national best bid or offer, our own quote included.
     pub fn national(&self, instrument: InstrumentId, side: Side) -> Option<Price> {
         self.market(instrument)?.national(side)
+    }
+
+    /// The best bid or offer among the other markets, as last told.
+    pub fn away(&self, instrument: InstrumentId, side: Side) -> Option<AwayQuote> {
+        self.books.get(instrument.index())?.away[side]
+    }
+
+    /// Whether an instrument's away quotes are known to be stale.
+    pub fn is_stale(&self, instrument: InstrumentId) -> bool {
+        self.books.get(instrument.index()).is_some_and(|book| book.stale)
+    }
+
+    /// One side of a book in priority, hidden shares included. It visits every order that it counts.
+    pub fn levels(&self, instrument: InstrumentId, side: Side) -> impl Iterator<Item = BookLevel> {
+        let (orders, depth) = (&self.store.orders, &self.store.depth);
+        let book = self.books.get(instrument.index());
+        let pieces = book.into_iter().flat_map(move |book| depth.ranked(&book.sides, side));
+        let levels = pieces.map(|(ranked, id)| {
+            let piece = &depth[id];
+            let displayed = orders[piece.order].placement.displayed.filter(|_| piece.is_shown());
+            BookLevel {
+                ranked,
+                displayed,
+                size: piece.quantity.into(),
+                hidden: displayed.is_none(),
+            }
+        });
+        let mut levels = levels.peekable();
+        std::iter::from_fn(move || {
+            let mut level = levels.next()?;
+            let prices = (level.ranked, level.displayed);
+            while let Some(next) = levels.next_if(|next| (next.ranked, next.displayed) == prices) {
+                level.size += next.size;
+            }
+            Some(level)
+        })
     }
 
     /// A class's session, and whether it is halted.

@@ -56,7 +56,7 @@ impl Matcher {
         Ok(())
     }
 
-    fn is_sound(&self, rules: &Rules) -> bool {
+    pub(super) fn is_sound(&self, rules: &Rules) -> bool {
         let is_equity = |id: ClassId| {
             self.classes
                 .get(id.index())
@@ -65,8 +65,8 @@ impl Matcher {
         rules.grid().is_sound()
             && match rules {
                 Rules::Equity(rules) => {
-                    let is_price = |price| Price::ZERO < price && price <= Price::MAX;
-                    rules.round_lot > Quantity::ZERO && rules.prior_close.is_none_or(is_price)
+                    rules.round_lot > Quantity::ZERO
+                        && rules.prior_close.is_none_or(Price::is_in_range)
                 }
                 Rules::Option(rules) => rules.underlying.is_none_or(is_equity),
             }

@@ -11,7 +11,7 @@ pub(crate) enum Opening {
     /// Nothing locks or crosses, so trading simply starts.
     Plain,
     At(Price),
-    /// Until there is a valid-width NBBO.
+    /// Until the quotes are fresh, and there is a valid-width NBBO.
     Wait,
 }
 
@@ -22,6 +22,10 @@ pub(crate) fn decide(
     rules: &OptionRules,
     market: &Market,
 ) -> Opening {
+    // Assumed: whether an order locks a stale quote cannot be told.
+    if market.book.stale {
+        return Opening::Wait;
+    }
     let locks = |side: Side| {
         let mut far = [best[side.opposite()], market.away(side.opposite())].into_iter().flatten();
         best[side].is_some_and(|price| far.any(|far| side.reaches(price, far)))

@@ -7,8 +7,8 @@ use crate::common::require;
 use crate::event::{Event, Events, Fill};
 use crate::reason::Reason;
 use crate::rules;
-use crate::terms::Terms;
-use crate::units::{Price, Quantity};
+use crate::terms::{Marking, Terms};
+use crate::units::{Price, Quantity, Side};
 
 impl<E: Events> Turn<'_, E> {
     /// Cuts an order's open size to `leave`, keeping its priority.
@@ -46,7 +46,7 @@ impl<E: Events> Turn<'_, E> {
         let asked = rules::as_read(&new.terms, port, &self.class.rules);
         let only_cuts = leave <= open && asked == Terms { quantity: asked.quantity, ..order.terms };
         let keeps_priority = only_cuts && port.replace_keeps_priority;
-        let reference = self.reference(id);
+        let reference = self.store.reference(id);
         if !fits {
             return self.cancel(id, Reason::InvalidTerms);
         }
@@ -85,6 +85,18 @@ impl<E: Events> Turn<'_, E> {
                 self.arrive(id);
             }
         }
+    }
+
+    /// Nasdaq Rule 4756(a)(3): a new marking keeps priority, unless the price test moves the order.
+    pub(crate) fn mark(&mut self, id: OrderId, marking: Marking) -> Result<(), Refusal> {
+        let order = &mut self.store.orders[id];
+        require(order.side() == Side::Sell, Refusal::Mismatch)?;
+        order.terms.marking = marking;
+        self.out.emit(Event::Marked { order: order.key, marking });
+        if order.status == Status::Resting {
+            self.wake(id);
+        }
+        Ok(())
     }
 
     /// The away market filled `quantity` and sent back the rest, which arrives anew.

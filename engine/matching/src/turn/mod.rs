@@ -18,7 +18,7 @@ use crate::event::{Event, Events};
 use crate::market::Market;
 use crate::port::Port;
 use crate::settings::Rules;
-use crate::units::{ClassId, Firm, InstrumentId, MatchNumber, Reference, Side};
+use crate::units::{BySide, ClassId, Firm, InstrumentId, MatchNumber, Reference, Side};
 
 /// Orders with their timestamps, to be gone through in time order.
 type Roll = Vec<(Reference, OrderId)>;
@@ -44,8 +44,8 @@ pub(crate) struct Store {
     pub(crate) work: Work,
     watches: Watches,
     agenda: Agenda,
-    last_reference: Reference,
-    last_match: MatchNumber,
+    pub(crate) last_reference: Reference,
+    pub(crate) last_match: MatchNumber,
     // Working space.
     auction: Auction,
     roll: Roll,
@@ -79,6 +79,13 @@ impl Store {
     fn next_match(&mut self) -> MatchNumber {
         self.last_match.0 += 1;
         self.last_match
+    }
+
+    /// An order's newest reference in market data if it shows, and otherwise its timestamp.
+    pub(crate) fn reference(&self, id: OrderId) -> Reference {
+        let order = &self.orders[id];
+        let mut newest_first = order.pieces().rev().map(|piece| &self.depth[piece]);
+        newest_first.find(|piece| piece.is_shown()).map_or(order.stamp, |piece| piece.reference)
     }
 
     fn port_of(&self, order: &Order) -> &Port {
@@ -124,6 +131,14 @@ impl<E: Events> Turn<'_, E> {
             if !(self.market().is_trading() && self.uncross()) {
                 break;
             }
+        }
+    }
+
+    /// Works out what a snapshot leaves unsaid about a restored book.
+    pub(crate) fn pick_up(&mut self) {
+        self.book.unwatched = !self.book.sides.is_empty();
+        if matches!(self.class.rules, Rules::Option(_)) {
+            self.book.published = BySide::from_fn(|side| self.market().best_shown(side));
         }
     }
 

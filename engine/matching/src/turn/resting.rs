@@ -47,19 +47,12 @@ impl<E: Events> Turn<'_, E> {
                     depth.rank(&mut self.book.sides, piece, to.ranked, shown);
                 }
             }
-            self.out.emit(Event::Repriced(self.priced(id, self.reference(id), to)));
+            self.out.emit(Event::Repriced(self.priced(id, self.store.reference(id), to)));
         } else {
             self.lift(id);
             self.out.emit(Event::Repriced(self.priced(id, stamp, to)));
             self.rank(id, to);
         }
-    }
-
-    /// An order's newest reference in market data if it shows, and otherwise its timestamp.
-    pub(super) fn reference(&self, id: OrderId) -> Reference {
-        let order = &self.store.orders[id];
-        let mut newest_first = order.pieces().rev().map(|piece| &self.store.depth[piece]);
-        newest_first.find(|piece| piece.is_shown()).map_or(order.stamp, |piece| piece.reference)
     }
 
     fn priced(&self, id: OrderId, reference: Reference, placement: Placement) -> Priced {

@@ -52,6 +52,11 @@ impl Price {
         self.0 / 2
     }
 
+    /// Whether anything can trade at it.
+    pub(crate) fn is_in_range(self) -> bool {
+        Self::ZERO < self && self <= Self::MAX
+    }
+
     pub(crate) fn midpoint(self, other: Self) -> Self {
         Self(self.0.midpoint(other.0))
     }

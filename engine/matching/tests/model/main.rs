@@ -8,6 +8,7 @@ mod limits;
 mod money;
 mod reference;
 mod shard;
+mod snapshots;
 mod stream;
 mod wild;
 
@@ -18,7 +19,7 @@ use insidequote_matching::{Basis, Event, Reason};
 
 const COMMANDS_PER_SEED: usize = 2_000;
 const USUAL_COMMANDS: usize = 1_000_000;
-const KINDS_OF_EVENT: usize = 23;
+const KINDS_OF_EVENT: usize = 24;
 
 fn setting(name: &str) -> Option<usize> {
     let text = std::env::var(name).ok()?;

@@ -16,6 +16,7 @@ pub(super) struct Market {
     pub(super) session: Session,
     pub(super) halted: bool,
     pub(super) price_test: bool,
+    pub(super) stale: bool,
     /// Whether the NBBO has been crossed at any point of this command.
     pub(super) was_crossed: bool,
     /// The lowest that the national best bid has been in this command.
@@ -100,6 +101,7 @@ impl Markets {
                 session: Session::PreMarket,
                 halted: false,
                 price_test: false,
+                stale: false,
                 was_crossed: false,
                 lowest_bid: None,
                 away: [None; 2],
@@ -111,6 +113,7 @@ impl Markets {
                 let prices = [bid, offer].map(|quote| quote.map(|quote| money(quote.price)));
                 self.books[instrument.index()].away = prices.map(|it| it.filter(|it| it % 2 == 0));
             }
+            Command::Stale { instrument, stale } => self.books[instrument.index()].stale = stale,
             Command::Bands { instrument, bands } => {
                 self.books[instrument.index()].bands =
                     bands.map(|it| [it.lower, it.upper].map(money));

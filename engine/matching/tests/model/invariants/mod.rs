@@ -86,9 +86,17 @@ impl Invariants {
                 "a fill under the minimum",
             )?;
             (order.moves, order.taken) = (0, 0);
-            let open = matcher.order(key).map(|order| order.open.0);
-            ensure(open == Some(order.open), "an order's shares differ from those reported")?;
+            let found = matcher.order(key).ok_or("an open order is not found")?;
+            ensure(found.open.0 == order.open, "an order's shares differ from those reported")?;
+            let prices =
+                (order.resting.map(|it| it.ranked), order.resting.and_then(|it| it.displayed));
+            ensure(
+                (found.ranked, found.displayed) == prices,
+                "an order is not where it was reported",
+            )?;
         }
+        let counted = self.ports.keys().map(|&port| matcher.open_orders(port)).sum::<usize>();
+        ensure(counted == self.orders.len(), "the ports miscount their orders")?;
         self.markets.agree_with(matcher)?;
         self.orders.values().try_for_each(|order| self.check_price(order))?;
         (0..self.markets.books.len()).try_for_each(|book| self.check_rest(book))
@@ -141,6 +149,7 @@ impl Invariants {
             }
             (Event::Guarded { order, price }, _) => self.order(order)?.guard = Some(money(price)),
             (Event::Rested(priced) | Event::Repriced(priced), _) => self.rest(priced)?,
+            (Event::Marked { order, marking }, _) => self.order(order)?.terms.marking = marking,
             (Event::Refreshed { order, .. }, _) => self.about_to_show = Some((order, false)),
             (Event::Parked { order } | Event::Waiting { order }, _) => {
                 let order = self.order(order)?;

@@ -37,6 +37,9 @@ impl Invariants {
         let (market, terms) = (&self.markets.books[order.book], &order.terms);
         let Some(priced) = order.resting.filter(|_| !market.halted) else { return Ok(()) };
         let (side, ranked) = (terms.side, money(priced.ranked));
+        let is_pegged = terms.peg.is_some()
+            || matches!(terms.kind, OrderType::MidpointPostOnly | OrderType::MarketMakerPeg);
+        ensure(!(is_pegged && market.stale), "a peg rests on a stale quote")?;
         let is_too_low = is_restricted(market, terms) && Some(ranked) <= market.national(Side::Buy);
         ensure(!is_too_low, "a short sale rests at or under the bid")?;
         if terms.peg == Some(Peg::Midpoint) || terms.kind == OrderType::MidpointPostOnly {

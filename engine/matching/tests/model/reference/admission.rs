@@ -137,6 +137,7 @@ impl Desk<'_> {
         refuse(is_pegged(it) && self.class.halted, Reason::Halted)?;
         let is_past = matches!(it.time_in_force, TimeInForce::Until(at) if at <= self.venue.now);
         refuse(is_past, Reason::Expired)?;
+        refuse(is_pegged(it) && self.book.stale, Reason::StaleQuotes)?;
         if is_midpoint(it) {
             let posts = it.kind == OrderType::MidpointPostOnly;
             refuse(posts && !rules.midpoint_post_only, Reason::InvalidTerms)?;

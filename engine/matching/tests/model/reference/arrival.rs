@@ -136,7 +136,7 @@ impl Desk<'_> {
         let wanted = own.map(|own| self.lawful(order, own, &quotes)).transpose()?;
         let is_wanted = |price: &Money| wanted.is_some_and(|wanted| reaches(side, wanted, *price));
         let away = quotes.far(side).protected;
-        let route = away.filter(is_wanted).filter(|_| terms.routable);
+        let route = away.filter(is_wanted).filter(|_| terms.routable && !self.book.stale);
         if let Some(away) = route.filter(|&away| {
             !order.is_past_guard(away) && quotes.in_bands(away) && order.routed_at != Some(away)
         }) {

@@ -164,6 +164,7 @@ pub(super) struct Book {
     pub(super) class: usize,
     pub(super) orders: Vec<Order>,
     pub(super) away: [Option<AwayQuote>; 2],
+    pub(super) stale: bool,
     pub(super) bands: Option<[Money; 2]>,
     pub(super) price_test: bool,
     pub(super) last_sale: Option<Money>,
@@ -229,6 +230,7 @@ impl Book {
         let as_in_2016 = class.equity().is_some_and(|rules| rules.midpoint_when_crossed);
         Quotes {
             sides,
+            stale: self.stale,
             crossed,
             midpoint: nbbo.filter(|_| as_in_2016 || !crossed).map(|(bid, ask)| (bid + ask) / 2),
             bands: self.bands.filter(|_| in_hours),
@@ -253,6 +255,7 @@ pub(super) struct Half {
 
 pub(super) struct Quotes {
     sides: [Half; 2],
+    stale: bool,
     pub(super) crossed: bool,
     pub(super) midpoint: Option<Money>,
     pub(super) bands: Option<[Money; 2]>,
@@ -284,6 +287,7 @@ impl Quotes {
     pub(super) fn reference(&self, terms: &Terms) -> Option<Money> {
         let near = self.near(terms.side);
         match terms.peg {
+            _ if self.stale => None,
             _ if is_midpoint(terms) => self.midpoint,
             Some(Peg::Primary) if is_displayed(terms) => near.away,
             Some(Peg::Primary) => near.unpegged,

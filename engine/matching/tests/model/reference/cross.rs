@@ -207,6 +207,9 @@ impl Desk<'_> {
     }
 
     pub(super) fn try_to_open(&mut self) {
+        if self.book.stale {
+            return;
+        }
         let entries = self.entries(|order, _| Some(self.effective_limit(order)));
         let quotes = self.quotes();
         let best_of = |side, pick: &dyn Fn(&Entry) -> bool| {

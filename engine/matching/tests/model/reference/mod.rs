@@ -14,7 +14,7 @@ mod trading;
 
 use insidequote_matching::{
     Capacity, ClassId, Command, Date, Event, Firm, InstrumentId, NewOrder, OrderKey, Port, Reason,
-    Refusal, Rules, Session, Timestamp,
+    Refusal, Rules, Session, Side, Timestamp,
 };
 
 use crate::money::{HIGHEST, Increments, money};
@@ -96,9 +96,38 @@ impl Model {
                 self.on_order(order, |desk, at| desk.take_back(at, quantity.0, price.map(money)))??;
             }
             Command::CancelAll { port, reason } => {
-                let doomed = self.all_orders(|order| (order.key.port == port).then_some(0));
+                self.obey(&Command::MassCancel {
+                    port: Some(port),
+                    instrument: None,
+                    side: None,
+                    reason,
+                })?;
+            }
+            Command::MassCancel { port, instrument, side, reason } => {
+                let mut doomed = self.all_orders(|order| {
+                    let is_spared = port.is_some_and(|port| port != order.key.port)
+                        || side == Some(order.side.opposite());
+                    (!is_spared).then_some(order.key.port.0.into())
+                });
+                doomed.retain(|&(book, _)| instrument.is_none_or(|it| it.index() == book));
                 let books = self.cancel_each(doomed, reason);
                 books.into_iter().for_each(|book| self.desk(book).finish());
+            }
+            Command::Mark { order, marking } => self.on_order(order, |desk, at| {
+                if desk.book.orders[at].side == Side::Buy {
+                    return Err(Refusal::Mismatch);
+                }
+                desk.book.orders[at].terms.marking = marking;
+                desk.say(Event::Marked { order, marking });
+                Ok(())
+            })??,
+            Command::Stale { instrument, stale } => {
+                self.on_book(instrument, |desk| desk.book.stale = stale);
+            }
+            Command::NumberFrom { first_match } => {
+                if first_match.0 > self.venue.matches {
+                    self.venue.matches = first_match.0 - 1;
+                }
             }
             Command::Away { instrument, bid, offer } => self.on_book(instrument, |desk| {
                 let is_sound = |price| 0 < price && price <= HIGHEST && price % 2 == 0;

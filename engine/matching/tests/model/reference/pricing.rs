@@ -28,6 +28,9 @@ impl Desk<'_> {
 
     /// The limit, or the price that the peg gives.
     pub(super) fn own_price(&self, order: &Order, quotes: &Quotes) -> Option<Money> {
+        if self.book.stale && is_pegged(&order.terms) {
+            return None;
+        }
         if order.terms.kind == OrderType::MarketMakerPeg {
             return self.maker_price(order, quotes);
         }
@@ -98,6 +101,7 @@ impl Desk<'_> {
 
     pub(super) fn review(&self, order: &Order, quotes: &Quotes) -> Fate {
         match order.handling {
+            _ if self.book.stale && is_pegged(&order.terms) => self.afresh(order, quotes),
             Handling::Fast(slide) if self.class.equity().is_some() => {
                 self.review_fast(order, slide, quotes)
             }
@@ -111,6 +115,8 @@ impl Desk<'_> {
         };
         match self.own_price(order, quotes) {
             Some(own) => self.place(order, self.lawful(order, own, quotes)?, quotes).map(Some),
+            None if self.book.stale && order.handling == Handling::Managed => Ok(None),
+            None if self.book.stale => Err(Reason::StaleQuotes),
             None if !is_midpoint(&order.terms) => Err(Reason::NoPegPrice),
             None if order.handling == Handling::Managed && !rules.midpoint_when_crossed => Ok(None),
             None => Err(quotes.why_no_midpoint()),

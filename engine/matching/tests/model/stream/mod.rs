@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 use insidequote_matching::{
     AwayQuote, Bands, Capacity, ClassId, ClientOrderId, Command, Cross, Date, Event, InstrumentId,
-    Matcher, NewOrder, OrderKey, PortId, Price, Quantity, Reason, Rules, Session, Side, Timestamp,
-    Venue, Volume,
+    Marking, MatchNumber, Matcher, NewOrder, OrderKey, PortId, Price, Quantity, Reason, Rules,
+    Session, Side, Timestamp, Venue, Volume,
 };
 
 use crate::money::{HIGHEST, Increments, Money, money, price};
@@ -17,7 +17,19 @@ use crate::money::{HIGHEST, Increments, Money, money, price};
 const SECOND: u64 = 1_000_000_000;
 const DAY: u64 = 86_400 * SECOND;
 const PORTS: u16 = 8;
+/// The reasons that the matcher gives only when it is told to.
+const VENUES_REASONS: [Reason; 8] = [
+    Reason::Disconnected,
+    Reason::Supervisory,
+    Reason::PortDisabled,
+    Reason::JournalFull,
+    Reason::RateLimit,
+    Reason::SizeLimit,
+    Reason::ValueLimit,
+    Reason::OpenOrderLimit,
+];
 
+#[derive(Clone)]
 struct Listing {
     class: ClassId,
     is_option: bool,
@@ -27,6 +39,7 @@ struct Listing {
     centre: Money,
 }
 
+#[derive(Clone)]
 pub(crate) struct Stream {
     pub(crate) capacity: Capacity,
     random: Rng,
@@ -102,6 +115,9 @@ impl Stream {
         if halted && self.chance(7) {
             return Command::Resume { class: if self.chance(60) { class } else { ClassId(0) } };
         }
+        if matcher.is_stale(instrument) && self.chance(8) {
+            return Command::Stale { instrument, stale: false };
+        }
         match self.random.u32(..1_000) {
             0..270 => self.quote(at),
             270..320 => {
@@ -115,7 +131,9 @@ impl Stream {
                 port: PortId(self.random.u16(..PORTS)),
                 reason: Reason::Disconnected,
             },
-            393..395 => Command::Revoke { order: self.known_key(), reason: Reason::Disconnected },
+            393..395 => {
+                Command::Revoke { order: self.known_key(), reason: self.pick(&VENUES_REASONS) }
+            }
             395..397 => {
                 let port = self.random.u16(..PORTS);
                 self.define_port(port)
@@ -137,6 +155,18 @@ impl Stream {
             443 => {
                 Command::Enter(NewOrder { instrument: InstrumentId(99), ..self.order(at, matcher) })
             }
+            444..450 => Command::Stale { instrument, stale: self.chance(80) },
+            450..465 => {
+                let marking = self.pick(&[Marking::Long, Marking::Short, Marking::ShortExempt]);
+                Command::Mark { order: self.known_key(), marking }
+            }
+            465..468 => Command::MassCancel {
+                port: self.chance(60).then(|| PortId(self.random.u16(..PORTS))),
+                instrument: self.chance(60).then_some(instrument),
+                side: self.chance(60).then(|| self.pick(&Side::BOTH)),
+                reason: self.pick(&VENUES_REASONS),
+            },
+            468 => Command::NumberFrom { first_match: MatchNumber(self.random.u64(..500)) },
             _ => Command::Enter(self.order(at, matcher)),
         }
     }
