@@ -12,6 +12,7 @@ mod members;
 mod reconcile;
 mod schedule;
 mod serve;
+mod state;
 
 pub use clock::{Clock, Now};
 pub use serve::{pin_to_core, serve};
@@ -63,7 +64,7 @@ impl<T: Transport> Shard<T> {
         let mut members = Members::listen(config, &mut transport)?;
         let feeds_in = FeedsIn::join(config, &mut transport)?;
         let mut notices = Vec::new();
-        let mut sequencer = reconcile::open(config, now.wall, &mut notices)?;
+        let mut sequencer = state::open(config, now.wall, &mut notices)?;
         let feeds_out = FeedsOut::bind(config, &mut transport, &mut sequencer)?;
         let mut scheduler = Scheduler::new(config.venue.schedule);
         let counters = Arc::<Counters>::default();
