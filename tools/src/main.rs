@@ -1,10 +1,12 @@
 //! An exchange in a box for US equities and options.
 
+mod audit;
 mod feed;
 mod init;
 mod output;
 mod scenario;
 mod serve;
+mod tally;
 
 use std::process::ExitCode;
 
