@@ -1,13 +1,15 @@
 //! `venue.toml`. `docs/configuration.md` describes every key.
 
+mod feeds;
 mod instruments;
 mod network;
 mod port;
 mod values;
 
+pub(crate) use feeds::{Feed, FeedProtocol, Publish, PublishProtocol};
 pub(crate) use instruments::{Equity, OptionClass};
 pub use network::Driver;
-pub(crate) use network::{Feed, FeedProtocol, Network, Publish, PublishProtocol};
+pub(crate) use network::Network;
 pub use port::{Carrier, Port};
 
 use std::collections::HashSet;
@@ -178,12 +180,10 @@ impl Config {
     }
 
     fn check(&self) -> Result<(), Flaw> {
-        let network = self.network.as_ref();
         each(std::slice::from_ref(&self.network), Network::check)?;
         each(&self.equities, |equity| equity.rules().map(drop))?;
         each(&self.option_classes, OptionClass::check)?;
-        each(&self.feeds, |feed| network.check_source(feed.a))?;
-        each(&self.publications, |publish| network.check_destination(publish.to))?;
+        feeds::check(self)?;
         distinct(&self.equities, "an equity with this symbol", |equity| Some(equity.symbol))?;
         distinct(&self.option_classes, "an option class with this root", |class| Some(class.root))?;
         distinct(&self.ports, "a port with this name", |port| Some(port.name))?;

@@ -7,11 +7,12 @@ mod itch;
 mod tom;
 
 use insidequote_matching::{Event, InstrumentId, Matcher, Session};
+use serde::{Deserialize, Serialize};
 
 use super::directory::{Directory, Listing};
 use super::output::{Effects, Output};
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Publishers {
     tom: tom::Publisher,
     pub(super) halted_equities: u32,

@@ -9,6 +9,7 @@ use insidequote_feed::tom::{
 use insidequote_feed::{self as feed, Encode, UnixNanos};
 use insidequote_matching::{Event, Grid, InstrumentId, Price, Rules, Session, Side, Volume};
 use insidequote_protocols::wire::{Alpha, Code};
+use serde::{Deserialize, Serialize};
 
 use crate::engine::directory::Class;
 use crate::engine::output::{Effects, Output};
@@ -22,17 +23,17 @@ fn price(price: Price) -> tom::Price {
     tom::Price::new(price.ten_thousandths())
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Publisher {
-    /// The second that the feed was last told.
-    second: Option<tom::Seconds>,
+    /// The Unix second that the feed was last told.
+    second: Option<u32>,
 }
 
 impl Publisher {
     /// A message carries only the nanoseconds, so a new second is announced first.
     fn stamp(&mut self, out: &mut Output<impl Effects>) -> Nanoseconds {
         let (time, nanoseconds) = tom::split_time(UnixNanos(out.now().0));
-        if self.second.replace(time.seconds) != Some(time.seconds) {
+        if self.second.replace(time.seconds.get()) != Some(time.seconds.get()) {
             send(&time, out);
         }
         nanoseconds
