@@ -1,8 +1,10 @@
 //! An exchange in a box for US equities and options.
 
 mod audit;
+mod explain;
 mod feed;
 mod init;
+mod journal;
 mod output;
 mod scenario;
 mod serve;
@@ -33,6 +35,11 @@ enum Command {
     /// Read captures and quote files
     #[command(subcommand)]
     Feed(feed::Command),
+    /// Read a state directory
+    #[command(subcommand)]
+    Journal(journal::Command),
+    /// Tell an order's story, with the NBBO and the rule at each step
+    Explain(explain::Arguments),
     /// Check and tune the host
     #[command(subcommand)]
     Hw(insidequote_hw::Command),
@@ -44,6 +51,8 @@ fn main() -> ExitCode {
         Command::Serve(arguments) => serve::run(&arguments),
         Command::Scenario(arguments) => scenario::run(&arguments),
         Command::Feed(command) => command.run(),
+        Command::Journal(command) => command.run(),
+        Command::Explain(arguments) => explain::run(&arguments),
         Command::Hw(command) => return insidequote_hw::run(&command),
     };
     match result {

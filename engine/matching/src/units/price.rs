@@ -186,6 +186,13 @@ decimal_text_or_integer!(Offset);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Rate(u16);
 
+impl From<Rate> for Decimal {
+    /// As a fraction: 10% is 0.1.
+    fn from(rate: Rate) -> Self {
+        Self::new(rate.0.into(), 4)
+    }
+}
+
 impl Rate {
     const WHOLE: u64 = 10_000;
 
