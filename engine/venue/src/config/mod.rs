@@ -10,6 +10,7 @@ pub(crate) use feeds::{Feed, FeedProtocol, Publish, PublishProtocol};
 pub(crate) use instruments::{Equity, OptionClass};
 pub use network::Driver;
 pub(crate) use network::Network;
+pub(crate) use port::Source;
 pub use port::{Carrier, Port};
 
 use std::collections::HashSet;

@@ -8,7 +8,6 @@ use insidequote_protocols::wire::Alpha;
 
 use super::Engine;
 use super::directory::{ALIAS_MARK, Class, Listing};
-use super::gateway::Gateway;
 use super::output::{Effects, Output};
 use crate::record::{Definition, Name, PortSettings, SeriesName};
 
@@ -165,10 +164,9 @@ impl Engine {
             self.directory.ports[port.index()] = settings;
         } else {
             self.directory.ports.push(settings);
-            let mut gateway = Gateway::new(port, settings.protocol);
-            gateway.begin(&self.matcher, &mut Output { numbering: &mut self.numbering, effects });
-            self.gateways.push(gateway);
         }
+        let out = &mut Output { numbering: &mut self.numbering, effects };
+        self.gateways.define(port, &self.directory, &self.matcher, out);
         Ok(())
     }
 }

@@ -14,13 +14,11 @@ pub(crate) use gateway::is_well_formed;
 pub(crate) use output::{Effects, MAX_MESSAGE_BYTES};
 pub(crate) use quotes::{price_from_feed, quote_from_feed};
 
-use insidequote_matching::{
-    Capacity, Command, Cross, Date, Matcher, PortId, Refusal, Session, Timestamp,
-};
+use insidequote_matching::{Capacity, Command, Cross, Date, Matcher, Refusal, Session, Timestamp};
 use insidequote_protocols::soup::SessionName;
 use insidequote_protocols::wire::Alpha;
 
-use self::gateway::Gateway;
+use self::gateway::Gateways;
 use self::output::{Numbering, Output};
 use self::publish::Publishers;
 use self::quotes::Quotes;
@@ -34,7 +32,7 @@ pub struct Engine {
     matcher: Matcher,
     directory: Directory,
     quotes: Quotes,
-    gateways: Vec<Gateway>,
+    gateways: Gateways,
     publishers: Publishers,
     numbering: Numbering,
     today: Option<Date>,
@@ -52,7 +50,7 @@ impl Engine {
             matcher: Matcher::new(Capacity { orders, instruments, classes, ports }),
             directory: Directory::new(&setup),
             quotes: Quotes::new(&setup)?,
-            gateways: Vec::with_capacity(ports.into()),
+            gateways: Gateways::new(&setup),
             publishers: Publishers::default(),
             numbering: Numbering::new(ports),
             today: None,
@@ -136,33 +134,11 @@ impl Engine {
                 self.begin_day(date, midnight, restart, effects)?
             }
             Input::Session(session) => self.move_to(session, effects)?,
+            Input::Control(control) => self.control(control, effects)?,
             Input::Imbalances(cross) => self.publish_imbalances(cross, effects)?,
             Input::Setup(_) | Input::Member { .. } | Input::Quote { .. } | Input::Command(_) => {}
         }
         Ok(())
-    }
-
-    #[inline]
-    fn take_message(
-        &mut self,
-        port: PortId,
-        message: &[u8],
-        effects: &mut impl Effects,
-    ) -> Result<(), Refusal> {
-        // What is already due must not come between a request and its answer, or end the order
-        // that the gateway is about to look up.
-        if self.matcher.next_deadline().is_some_and(|deadline| deadline <= self.numbering.now) {
-            self.run(&Command::Tick, effects)?;
-        }
-        let gateway = self.gateways.get_mut(port.index()).ok_or(Refusal::UnknownId)?;
-        let out = &mut Output { numbering: &mut self.numbering, effects };
-        let Some(command) = gateway.translate(message, &self.matcher, &self.directory, out) else {
-            return Ok(());
-        };
-        let result = self.run(&command, effects);
-        self.gateways[port.index()]
-            .conclude(&mut Output { numbering: &mut self.numbering, effects });
-        result
     }
 
     /// Orders come only through gateways, and reference data only through definitions, since
@@ -186,6 +162,16 @@ impl Engine {
 
     #[inline]
     fn run(&mut self, command: &Command, effects: &mut impl Effects) -> Result<(), Refusal> {
+        let result = self.run_one(command, effects);
+        while let Some(chore) = self.gateways.next_chore() {
+            // Its order may have ended meanwhile.
+            self.run_one(&chore, effects).ok();
+        }
+        result
+    }
+
+    #[inline]
+    fn run_one(&mut self, command: &Command, effects: &mut impl Effects) -> Result<(), Refusal> {
         effects.record(&Entry::Command(*command));
         let now = self.numbering.now;
         let mut reporter = Reporter {
@@ -227,9 +213,7 @@ impl Engine {
             self.first_day = date;
             let out = &mut Output { numbering: &mut self.numbering, effects };
             self.publishers.begin(&self.directory, &self.matcher, out);
-            for gateway in &mut self.gateways {
-                gateway.begin(&self.matcher, out);
-            }
+            self.gateways.begin(&self.matcher, out);
         }
         self.today = Some(date);
         self.run(&Command::Day { date, midnight }, effects)
@@ -245,9 +229,7 @@ impl Engine {
         if session == Session::Closed && before != session {
             let out = &mut Output { numbering: &mut self.numbering, effects };
             self.publishers.end(out);
-            for gateway in &mut self.gateways {
-                gateway.end(out);
-            }
+            self.gateways.end(out);
         }
         Ok(())
     }

@@ -3,13 +3,13 @@
 use insidequote_matching::{Event, Events, OrderKey, Side};
 
 use super::directory::Directory;
-use super::gateway::Gateway;
+use super::gateway::Gateways;
 use super::output::{Effects, Output};
 use super::publish::Publishers;
 use crate::record::Entry;
 
 pub(super) struct Reporter<'a, E> {
-    pub(super) gateways: &'a mut [Gateway],
+    pub(super) gateways: &'a mut Gateways,
     pub(super) publishers: &'a mut Publishers,
     pub(super) directory: &'a Directory,
     pub(super) out: Output<'a, E>,
@@ -20,10 +20,10 @@ impl<E: Effects> Events for Reporter<'_, E> {
         self.out.effects.record(&Entry::Event(event));
         if let Event::Trade(trade) = &event {
             for (side, fill) in [(Side::Buy, trade.buy), (Side::Sell, trade.sell)] {
-                self.gateways[fill.order.port.index()].report_fill(trade, side, &mut self.out);
+                self.gateways.of(fill.order.port).report_fill(trade, side, &mut self.out);
             }
         } else if let Some(order) = owner(&event) {
-            return self.gateways[order.port.index()].report(&event, &mut self.out);
+            return self.gateways.of(order.port).report(order, &event, &mut self.out);
         }
         self.publishers.publish(&event, self.directory, &mut self.out);
     }
@@ -38,6 +38,7 @@ fn owner(event: &Event) -> Option<OrderKey> {
         | Event::Rejected { order, .. }
         | Event::Guarded { order, .. }
         | Event::Refreshed { order, .. }
+        | Event::Marked { order, .. }
         | Event::Parked { order }
         | Event::Waiting { order }
         | Event::Routed { order, .. }

@@ -1,7 +1,9 @@
 //! The configuration that decides how orders are handled. It is journaled, so that editing the
 //! file cannot change what happened before. Addresses and passwords are not part of it.
 
-use insidequote_matching::{ClassId, Date, EquityRules, Firm, OptionRules, Port, Price};
+use std::num::NonZeroU32;
+
+use insidequote_matching::{ClassId, Date, EquityRules, Firm, OptionRules, Port, Price, Quantity};
 use serde::{Deserialize, Serialize};
 
 use super::Name;
@@ -41,6 +43,23 @@ pub struct PortSettings {
     pub protocol: Protocol,
     /// What the rules need to know.
     pub rules: Port,
+    /// What it may send.
+    pub limits: PortLimits,
+}
+
+/// A port's limits. `None` is no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PortLimits {
+    /// Messages of any kind.
+    pub messages_per_second: Option<NonZeroU32>,
+    /// The largest order.
+    pub order_size: Option<Quantity>,
+    /// The most that an order may be worth.
+    pub order_dollars: Option<u32>,
+    /// Orders open at once.
+    pub open_orders: Option<u32>,
+    /// Room for the member's names of orders, open or ended. It never shrinks.
+    pub order_ids: u32,
 }
 
 /// An option series within its class.

@@ -4,10 +4,12 @@
 //! its effects follow, running on into further records if there are many. Postcard stores
 //! variants and fields by position, so add variants at the end and change no field.
 
+mod control;
 mod definition;
 mod name;
 
-pub use definition::{Definition, PortSettings, Protocol, SeriesName, Setup};
+pub use control::{BrokenTrade, Control};
+pub use definition::{Definition, PortLimits, PortSettings, Protocol, SeriesName, Setup};
 pub use name::Name;
 
 use insidequote_matching::{
@@ -43,6 +45,8 @@ pub enum Input<'a> {
     Session(Session),
     /// Publishes the imbalance of each equity that has this cross coming.
     Imbalances(Cross),
+    /// A switch on order entry, or a broken trade.
+    Control(Control),
 }
 
 /// A numbered run of outgoing messages.

@@ -34,7 +34,7 @@ use crate::config::Config;
 use crate::counters::{Counter, Counters};
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::record::{Input, Stream};
+use crate::record::{Control, Input, Stream};
 use crate::sequencer::Sequencer;
 
 /// How often timers are looked at, and the longest that the kernel driver sleeps.
@@ -150,6 +150,11 @@ impl<T: Transport> Shard<T> {
     /// messages. Orders, quotes and reference data are refused: they have their own ways in.
     pub fn command(&mut self, now: Now, command: Command) -> Result<(), Refusal> {
         self.sequencer.submit(now.wall, &Input::Command(command))
+    }
+
+    /// Journals and carries out a switch on order entry, or the breaking of a trade.
+    pub fn control(&mut self, now: Now, control: Control) -> Result<(), Refusal> {
+        self.sequencer.submit(now.wall, &Input::Control(control))
     }
 
     /// The books and their names.

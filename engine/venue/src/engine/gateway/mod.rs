@@ -1,86 +1,79 @@
 //! Gateways: one for each port, turning its messages into commands and its events into reports.
+//!
+//! A protocol's module only reads requests and writes [`Notice`](notice::Notice)s. What they have
+//! in common is here: [`guard`] for a port's limits, [`tickets`] for members' names of orders, and
+//! [`port`] for the order in which things are told.
 
+mod asking;
+mod chores;
+mod guard;
+mod intake;
+mod nasdaq;
+mod notice;
 mod ouch5;
+mod port;
+mod speech;
+mod tickets;
 
-use insidequote_matching::{Command, Event, Matcher, PortId, Side, Trade};
+pub(crate) use speech::is_well_formed;
 
+use insidequote_matching::{Command, Matcher, PortId, Reason};
+use serde::{Deserialize, Serialize};
+
+use self::chores::Chores;
+use self::port::Gateway;
 use super::directory::Directory;
 use super::output::{Effects, Output};
-use crate::record::Protocol;
+use crate::record::Setup;
 
-/// Whether `message` is one of the protocol's at all. Others are never journaled.
-#[inline]
-pub(crate) fn is_well_formed(protocol: Protocol, message: &[u8]) -> bool {
-    match protocol {
-        Protocol::Ouch5 => insidequote_protocols::ouch5::Inbound::parse(message).is_ok(),
+/// Everything that order entry remembers. It comes back from a snapshot with its room.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Gateways {
+    ports: Vec<Gateway>,
+    /// Why no port takes new orders.
+    stopped: Option<Reason>,
+    chores: Chores,
+}
+
+impl Gateways {
+    pub(super) fn new(setup: &Setup) -> Self {
+        Self { ports: Vec::new(), stopped: None, chores: Chores::from(setup.orders) }
     }
-}
 
-pub(super) enum Gateway {
-    Ouch5(ouch5::Gateway),
-}
-
-impl Gateway {
-    pub(super) fn new(port: PortId, protocol: Protocol) -> Self {
-        match protocol {
-            Protocol::Ouch5 => Self::Ouch5(ouch5::Gateway::new(port)),
+    /// The directory has a new port, or new settings for one.
+    pub(super) fn define(
+        &mut self,
+        port: PortId,
+        directory: &Directory,
+        matcher: &Matcher,
+        out: &mut Output<impl Effects>,
+    ) {
+        let settings = &directory.ports()[port.index()];
+        if port.index() == self.ports.len() {
+            self.ports.push(Gateway::new(port, settings.protocol));
+            self.ports[port.index()].begin(matcher, out);
         }
+        self.ports[port.index()].tickets.grow(settings.limits.order_ids);
     }
 
-    /// The port's stream begins.
+    /// Every port's stream begins.
     pub(super) fn begin(&mut self, matcher: &Matcher, out: &mut Output<impl Effects>) {
-        match self {
-            Self::Ouch5(gateway) => gateway.begin(matcher, out),
-        }
+        self.ports.iter_mut().for_each(|gateway| gateway.begin(matcher, out));
     }
 
     /// The day is over.
     pub(super) fn end(&mut self, out: &mut Output<impl Effects>) {
-        match self {
-            Self::Ouch5(gateway) => gateway.end(out),
-        }
+        self.ports.iter_mut().for_each(|gateway| gateway.speech.end(gateway.port, out));
     }
 
-    /// The command that a message asks for, unless the gateway can answer or drop it itself.
+    /// A command that had to wait for the matcher to finish the last.
     #[inline]
-    pub(super) fn translate(
-        &mut self,
-        message: &[u8],
-        matcher: &Matcher,
-        directory: &Directory,
-        out: &mut Output<impl Effects>,
-    ) -> Option<Command> {
-        match self {
-            Self::Ouch5(gateway) => gateway.translate(message, matcher, directory, out),
-        }
+    pub(super) fn next_chore(&mut self) -> Option<Command> {
+        self.chores.pop()
     }
 
-    /// The command from [`Gateway::translate`] has run.
     #[inline]
-    pub(super) fn conclude(&mut self, out: &mut Output<impl Effects>) {
-        match self {
-            Self::Ouch5(gateway) => gateway.conclude(out),
-        }
-    }
-
-    /// Something other than a trade happened to one of the port's orders.
-    #[inline]
-    pub(super) fn report(&mut self, event: &Event, out: &mut Output<impl Effects>) {
-        match self {
-            Self::Ouch5(gateway) => gateway.report(event, out),
-        }
-    }
-
-    /// The order on `side` of a trade is the port's.
-    #[inline]
-    pub(super) fn report_fill(
-        &mut self,
-        trade: &Trade,
-        side: Side,
-        out: &mut Output<impl Effects>,
-    ) {
-        match self {
-            Self::Ouch5(gateway) => gateway.report_fill(trade, side, out),
-        }
+    pub(super) fn of(&mut self, port: PortId) -> &mut Gateway {
+        &mut self.ports[port.index()]
     }
 }

@@ -8,7 +8,7 @@ use insidequote_matching::{
 use insidequote_protocols::wire::{Alpha, Code, MatchNumber, OrderReference, Shares};
 
 use crate::engine::output::{Effects, Output};
-use crate::record::Stream;
+use crate::record::{BrokenTrade, Stream};
 
 #[inline]
 fn send(message: &impl Encode, out: &mut Output<impl Effects>) {
@@ -163,6 +163,11 @@ impl Stock {
                 out,
             );
         }
+    }
+
+    pub(super) fn break_trade(self, trade: &BrokenTrade, out: &mut Output<impl Effects>) {
+        let header = Header::new(self.locate, out.time_of_day());
+        send(&itch::BrokenTrade { header, match_number: MatchNumber::new(trade.number.0) }, out);
     }
 
     fn trading_action(self, halted: bool, out: &mut Output<impl Effects>) {

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::directory::{Directory, Listing};
 use super::output::{Effects, Output};
+use crate::record::BrokenTrade;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Publishers {
@@ -63,6 +64,20 @@ impl Publishers {
         ];
         for (code, _) in codes.into_iter().filter(|&(_, applies)| applies) {
             itch::system_event(code, out);
+        }
+    }
+
+    pub(super) fn break_trade(
+        &mut self,
+        trade: &BrokenTrade,
+        listing: &Listing,
+        out: &mut Output<impl Effects>,
+    ) {
+        match *listing {
+            Listing::Equity { symbol, locate, .. } => {
+                itch::Stock { symbol, locate }.break_trade(trade, out)
+            }
+            Listing::Series { .. } => self.tom.break_trade(trade, out),
         }
     }
 

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::directory::Class;
 use crate::engine::output::{Effects, Output};
-use crate::record::Stream;
+use crate::record::{BrokenTrade, Stream};
 
 fn send(message: &impl Encode, out: &mut Output<impl Effects>) {
     out.send(Stream::Tom, |bytes| message.encode(bytes));
@@ -118,6 +118,18 @@ impl Publisher {
             expected_nanoseconds: Nanoseconds::new(0),
         };
         send(&status, out);
+    }
+
+    pub(super) fn break_trade(&mut self, trade: &BrokenTrade, out: &mut Output<impl Effects>) {
+        let cancel = tom::TradeCancel {
+            header: self.header(trade.instrument, out),
+            trade_id: TradeId::new(trade.number.0 as u32),
+            correction_number: 0,
+            price: price(trade.price),
+            size: Contracts::new(trade.quantity.0),
+            condition: Code::BLANK,
+        };
+        send(&cancel, out);
     }
 
     pub(super) fn series_event(

@@ -1,5 +1,7 @@
 //! What a port does with a member, whatever carries its messages.
 
+use std::net::Ipv4Addr;
+
 use insidequote_matching::{Command, PortId, Reason};
 use insidequote_protocols::soup::{Credentials, LoginRequest, Refusal, SessionName, resume_at};
 use insidequote_protocols::wire::Sequence;
@@ -14,6 +16,7 @@ pub(super) struct Desk {
     port: PortId,
     protocol: Protocol,
     credentials: Credentials,
+    sources: Option<Vec<config::Source>>,
     cancel_on_disconnect: bool,
 }
 
@@ -23,6 +26,7 @@ impl Desk {
             port: PortId::default(),
             protocol: config.protocol,
             credentials: config.credentials(),
+            sources: config.sources.clone(),
             cancel_on_disconnect: config.cancel_on_disconnect,
         }
     }
@@ -35,6 +39,17 @@ impl Desk {
 
     pub(super) fn stream(&self) -> Stream {
         Stream::Port(self.port)
+    }
+
+    /// Whether the member may be at `address`.
+    #[inline]
+    pub(super) fn admits(&self, address: Ipv4Addr) -> bool {
+        self.sources.as_ref().is_none_or(|sources| sources.iter().any(|it| it.contains(address)))
+    }
+
+    #[inline]
+    pub(super) fn is_flooding(&self, context: &Context) -> bool {
+        context.sequencer.engine.is_flooding(self.port, context.now.wall)
     }
 
     /// The session to join and the message to start from.

@@ -102,7 +102,8 @@ impl SoupPorts {
             match event {
                 Ok(None) => {}
                 Ok(Some(ServerEvent::Message(message))) => {
-                    if !self.ports[connection.port].desk.take(message, context) {
+                    let desk = &self.ports[connection.port].desk;
+                    if !desk.take(message, context) || desk.is_flooding(context) {
                         self.end(slot, context);
                     }
                 }

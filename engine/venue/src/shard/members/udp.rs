@@ -86,6 +86,10 @@ impl UdpPorts {
         context: &mut Context,
     ) {
         let Some(port) = self.ports.get_mut(socket.index()) else { return };
+        // A flooding member's datagrams are as good as lost, so it sends them again, later.
+        if !port.desk.admits(*from.ip()) || port.desk.is_flooding(context) {
+            return;
+        }
         let now = context.now.monotonic;
         let reply = match port.server.receive(now, from, bytes) {
             Ok(ServerEvent::Data { logged_in, messages }) => {

@@ -1,47 +1,43 @@
 //! The OUCH 5.0 gateway. `docs/protocols/ouch5.md` is its manual.
 //!
-//! An order's id in the matcher is its channel and `UserRefNum`, so no order needs state here.
+//! An order's id in the matcher is its channel and `UserRefNum`, so an order needs a ticket only
+//! if it is in a group or its firm has a drop copy.
 
 mod codes;
 mod reports;
 mod requests;
 mod terms;
 
-use insidequote_matching::{ClientOrderId, Matcher, OrderKey, PortId, Price, Reference};
+use std::io::Write;
+
+use insidequote_matching::{ClientOrderId, Matcher, OrderKey, PortId};
 use insidequote_protocols::ouch5::{
     Accepted, EventCode, Options, Outbound, SystemEvent, UserRefIdx, UserRefNum,
 };
+use serde::{Deserialize, Serialize};
 
+use super::tickets::Label;
 use crate::engine::output::{Effects, Output};
 use crate::record::Stream;
 
 const CHANNELS: usize = 256;
 
-pub(in crate::engine) struct Gateway {
-    port: PortId,
+#[derive(Serialize, Deserialize)]
+pub(super) struct Ouch5 {
     /// The highest number used on each channel. One at or under it is a resend.
-    used: [u32; CHANNELS],
-    /// The order that is being entered or replaced.
+    used: Box<[u32]>,
+    #[serde(skip)]
     request: Option<Request>,
 }
 
+/// The order that was last entered or replaced.
 struct Request {
-    key: OrderKey,
     /// Its acknowledgement, as far as the request decides it.
     reply: Accepted,
     /// The order that it replaces.
     replaces: Option<UserRefNum>,
     /// The options to echo.
     options: Options,
-    progress: Progress,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
-    Asked,
-    /// The acknowledgement waits for the next event, which may give the price at which it rests.
-    Accepted,
-    Acknowledged(Option<Price>, Reference),
 }
 
 /// A request's number within its channel.
@@ -60,11 +56,8 @@ impl Number {
         Self { channel: (order.id.0 >> 32) as u8, value: UserRefNum::new(order.id.0 as u32) }
     }
 
-    fn key(self, port: PortId) -> OrderKey {
-        OrderKey {
-            port,
-            id: ClientOrderId(u64::from(self.channel) << 32 | u64::from(self.value.get())),
-        }
+    fn id(self) -> ClientOrderId {
+        ClientOrderId(u64::from(self.channel) << 32 | u64::from(self.value.get()))
     }
 
     /// What a report on it must carry.
@@ -74,27 +67,36 @@ impl Number {
     }
 }
 
-impl Gateway {
-    pub(super) fn new(port: PortId) -> Self {
-        Self { port, used: [0; CHANNELS], request: None }
+/// The name on an order's ticket: its number, after its channel if it has one.
+pub(super) fn name(order: OrderKey) -> Label {
+    let (Number { channel, value }, mut name) = (Number::of(order), Label::new());
+    match channel {
+        0 => write!(name, "{}", value.get()),
+        _ => write!(name, "{channel}-{}", value.get()),
     }
+    .expect("two numbers fit");
+    name
+}
 
+impl Default for Ouch5 {
+    fn default() -> Self {
+        Self { used: [0; CHANNELS].into(), request: None }
+    }
+}
+
+impl Ouch5 {
     /// Numbers begin again each day, above those of the GTC orders that are still open.
-    pub(super) fn begin(&mut self, matcher: &Matcher, out: &mut Output<impl Effects>) {
-        self.used = [0; CHANNELS];
-        for order in matcher.orders_of(self.port) {
+    pub(super) fn begin(
+        &mut self,
+        port: PortId,
+        matcher: &Matcher,
+        out: &mut Output<impl Effects>,
+    ) {
+        self.used.fill(0);
+        for order in matcher.orders_of(port) {
             self.use_up(Number::of(order));
         }
-        self.system_event(EventCode::StartOfDay, out);
-    }
-
-    pub(super) fn end(&mut self, out: &mut Output<impl Effects>) {
-        self.system_event(EventCode::EndOfDay, out);
-    }
-
-    fn system_event(&self, event: EventCode, out: &mut Output<impl Effects>) {
-        let message = SystemEvent { timestamp: out.time_of_day(), event_code: event.code() };
-        self.send(message, &Options::NONE, out);
+        system_event(port, EventCode::StartOfDay, out);
     }
 
     fn is_new(&self, number: Number) -> bool {
@@ -105,14 +107,19 @@ impl Gateway {
         let used = &mut self.used[usize::from(number.channel)];
         *used = number.value.get().max(*used);
     }
+}
 
-    #[inline]
-    fn send(
-        &self,
-        message: impl Into<Outbound>,
-        options: &Options,
-        out: &mut Output<impl Effects>,
-    ) {
-        out.send(Stream::Port(self.port), |bytes| message.into().encode(options, bytes));
-    }
+pub(super) fn system_event(port: PortId, event: EventCode, out: &mut Output<impl Effects>) {
+    let message = SystemEvent { timestamp: out.time_of_day(), event_code: event.code() };
+    send(port, message, &Options::NONE, out);
+}
+
+#[inline]
+fn send(
+    port: PortId,
+    message: impl Into<Outbound>,
+    options: &Options,
+    out: &mut Output<impl Effects>,
+) {
+    out.send(Stream::Port(port), |bytes| message.into().encode(options, bytes));
 }

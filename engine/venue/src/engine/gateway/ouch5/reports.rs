@@ -1,234 +1,163 @@
-//! The matcher's events, as OUCH messages.
+//! Notices, as OUCH messages.
 
-use insidequote_matching::{
-    Event, MatchNumber, OrderKey, Price, Priced, Quantity, Reason, Reference, Side, Trade,
-};
+use insidequote_matching::{OrderKey, Price, Priced, Quantity, Reference};
 use insidequote_protocols::ouch5::{
-    Accepted, AiqCanceled, CancelPending, CancelReason, Canceled, Display, Executed, Liquidity,
-    Options, OrderPriorityUpdate, OrderRestated, OrderState, Replaced, RestateReason, UserRefNum,
+    Accepted, AiqCanceled, BreakReason, BrokenTrade, CancelPending, CancelReason, Canceled,
+    ClOrdId, Display, Executed, Liquidity, Options, OrderPriorityUpdate, OrderRestated, OrderState,
+    Outbound, Rejected, Replaced, RestateReason, UserRefNum,
 };
-use insidequote_protocols::wire::{self, Code, OrderReference, Shares};
+use insidequote_protocols::wire::{self, Code, MatchNumber, OrderReference};
 
-use super::{Gateway, Number, Progress, codes};
+use super::{Number, Ouch5, codes, send};
+use crate::engine::gateway::nasdaq::{self, shares};
+use crate::engine::gateway::notice::{Notice, Report};
 use crate::engine::output::{Effects, Output};
 
 fn price(price: Price) -> wire::Price {
     wire::Price::new(price.ten_thousandths().into())
 }
 
-fn shares(quantity: Quantity) -> Shares {
-    Shares::new(quantity.0)
-}
-
-impl Gateway {
+impl Ouch5 {
     #[inline]
-    pub(in crate::engine::gateway) fn report(
+    pub(in crate::engine::gateway) fn tell(
         &mut self,
-        event: &Event,
+        report: &Report,
         out: &mut Output<impl Effects>,
     ) {
-        match *event {
-            Event::Accepted { reference, open, .. } | Event::Replaced { reference, open, .. } => {
-                return self.accept(reference, open);
+        let (order, number) = (report.order, Number::of(report.order));
+        let (timestamp, user_ref_num) = (out.time_of_day(), number.value);
+        let message: Outbound = match report.notice {
+            Notice::Accepted { reference, open, rested } => {
+                return self.acknowledge(order, reference, open, rested, out);
             }
-            Event::Rested(priced) => return self.rested(&priced, out),
-            Event::Guarded { .. } => return,
-            _ => self.acknowledge(None, out),
-        }
-        let timestamp = out.time_of_day();
-        match *event {
-            Event::Rejected { order, reason } => self.rejected(order, reason, out),
-            Event::Repriced(priced) => self.moved(&priced, out),
-            Event::Refreshed { order, reference, quantity } => {
+            Notice::Rejected(reason) => {
+                self.use_up(number);
+                let cl_ord_id =
+                    self.request.as_ref().map_or(ClOrdId::BLANK, |it| it.reply.cl_ord_id);
+                let reject_reason = codes::reject(reason).code();
+                Rejected { timestamp, user_ref_num, reject_reason, cl_ord_id }.into()
+            }
+            Notice::Rested(priced) => return restate_display(&priced, out),
+            Notice::Moved(priced) => {
+                update(order, priced.ranked, codes::display(&priced), priced.reference, out);
+                return restate_display(&priced, out);
+            }
+            // OUCH has no word for it: a price of zero says that the order is off the book.
+            Notice::Parked => {
+                return update(order, Price::ZERO, Display::Hidden, Reference(0), out);
+            }
+            Notice::Refreshed { reference, quantity } => {
                 let options = Options {
                     secondary_order_reference: Some(OrderReference::new(reference.0)),
                     display_quantity: Some(shares(quantity)),
-                    ..Number::of(order).options()
+                    ..number.options()
                 };
-                self.restate(order, RestateReason::ReserveRefresh, &options, out);
+                return restate(order, RestateReason::ReserveRefresh, &options, out);
             }
-            // OUCH has no word for it: a price of zero says that the order is off the book.
-            Event::Parked { order } => {
-                self.update(order, Price::ZERO, Display::Hidden, Reference(0), out)
+            Notice::Executed(execution, liquidity) => Executed {
+                timestamp,
+                user_ref_num,
+                quantity: shares(execution.quantity),
+                price: price(execution.price),
+                liquidity,
+                match_number: MatchNumber::new(execution.number.0),
             }
-            Event::FilledAway { order, number, quantity, price, .. } => {
-                self.executed(order, quantity, price, codes::ROUTED, number, out);
+            .into(),
+            Notice::Broken(execution) => BrokenTrade {
+                timestamp,
+                user_ref_num,
+                match_number: MatchNumber::new(execution.number.0),
+                break_reason: BreakReason::Supervisory.code(),
+                cl_ord_id: ClOrdId::BLANK,
             }
-            Event::CancelPending { order } => {
-                let number = Number::of(order);
-                self.send(
-                    CancelPending { timestamp, user_ref_num: number.value },
-                    &number.options(),
-                    out,
-                );
+            .into(),
+            Notice::CancelPending => CancelPending { timestamp, user_ref_num }.into(),
+            Notice::Cancelled { quantity, reason } => {
+                let (decrement, cancel_reason) = (shares(quantity), nasdaq::cancel(reason).code());
+                Canceled { timestamp, user_ref_num, decrement, cancel_reason }.into()
             }
-            Event::Cancelled { order, quantity, reason, .. } => {
-                let number = Number::of(order);
-                let (decrement, cancel_reason) = (shares(quantity), codes::cancel(reason).code());
-                let message =
-                    Canceled { timestamp, user_ref_num: number.value, decrement, cancel_reason };
-                self.send(message, &number.options(), out);
+            Notice::SelfMatched { quantity, prevented, price: at, taking } => AiqCanceled {
+                timestamp,
+                user_ref_num,
+                decrement: shares(quantity),
+                cancel_reason: CancelReason::SelfMatch.code(),
+                quantity_prevented: shares(prevented),
+                price: price(at),
+                liquidity: if taking { Liquidity::Removed } else { Liquidity::Added }.code(),
+                aiq_strategy: Code::BLANK,
             }
-            Event::SelfMatched { order, quantity, prevented, price: at, taking, .. } => {
-                let number = Number::of(order);
-                let message = AiqCanceled {
-                    timestamp,
-                    user_ref_num: number.value,
-                    decrement: shares(quantity),
-                    cancel_reason: CancelReason::SelfMatch.code(),
-                    quantity_prevented: shares(prevented),
-                    price: price(at),
-                    liquidity: if taking { Liquidity::Removed } else { Liquidity::Added }.code(),
-                    aiq_strategy: Code::BLANK,
-                };
-                self.send(message, &number.options(), out);
-            }
-            _ => {}
-        }
+            .into(),
+        };
+        send(order.port, message, &number.options(), out);
     }
 
     #[inline]
-    pub(in crate::engine::gateway) fn report_fill(
+    fn acknowledge(
         &mut self,
-        trade: &Trade,
-        side: Side,
+        order: OrderKey,
+        reference: Reference,
+        open: Quantity,
+        rested: Option<Priced>,
         out: &mut Output<impl Effects>,
     ) {
-        self.acknowledge(None, out);
-        let order = if side == Side::Buy { trade.buy.order } else { trade.sell.order };
-        let liquidity = codes::liquidity(trade, side).code();
-        self.executed(order, trade.quantity, trade.price, liquidity, trade.number, out);
-    }
-
-    #[inline]
-    pub(in crate::engine::gateway) fn conclude(&mut self, out: &mut Output<impl Effects>) {
-        self.acknowledge(None, out);
-        self.request = None;
-    }
-
-    fn accept(&mut self, reference: Reference, open: Quantity) {
-        let Some(request) = &mut self.request else { return };
-        request.reply.order_reference = OrderReference::new(reference.0);
-        request.reply.quantity = shares(open);
-        if open == Quantity::ZERO {
-            request.reply.order_state = OrderState::Dead.code();
-        }
-        request.progress = Progress::Accepted;
-        let number = Number::of(request.key);
-        self.use_up(number);
-    }
-
-    fn rejected(&mut self, order: OrderKey, reason: Reason, out: &mut Output<impl Effects>) {
-        let Some(request) = self.request.take() else { return };
         self.use_up(Number::of(order));
-        self.reject(Number::of(order), codes::reject(reason), request.reply.cl_ord_id, out);
-    }
-
-    /// An order that rests at once is acknowledged at its ranked price. One that traded first was
-    /// acknowledged at its limit, and is updated if it now rests elsewhere.
-    #[inline]
-    fn rested(&mut self, priced: &Priced, out: &mut Output<impl Effects>) {
-        let is_requested = self.request.as_ref().is_some_and(|request| request.key == priced.order);
-        self.acknowledge(Some(priced).filter(|_| is_requested), out);
-        let as_told = Progress::Acknowledged(Some(priced.ranked), priced.reference);
-        if is_requested && self.request.as_ref().is_some_and(|request| request.progress == as_told)
-        {
-            self.restate_display(priced, out);
-        } else {
-            self.moved(priced, out);
-        }
-    }
-
-    #[inline]
-    fn acknowledge(&mut self, priced: Option<&Priced>, out: &mut Output<impl Effects>) {
-        let Some(request) = self.request.as_mut().filter(|it| it.progress == Progress::Accepted)
-        else {
-            return;
+        let Some(request) = &self.request else { return };
+        let state = if open == Quantity::ZERO { OrderState::Dead } else { OrderState::Live };
+        let mut reply = Accepted {
+            timestamp: out.time_of_day(),
+            order_reference: OrderReference::new(reference.0),
+            quantity: shares(open),
+            order_state: state.code(),
+            ..request.reply
         };
-        let mut reply = Accepted { timestamp: out.time_of_day(), ..request.reply };
-        if let Some(priced) = priced {
+        if let Some(priced) = &rested {
             reply.price = price(priced.ranked);
             if codes::display(priced) != Display::Visible {
                 reply.display = codes::display(priced).code();
             }
         }
-        let told = priced.map(|it| it.ranked).or(Price::from_ten_thousandths(reply.price.get()));
-        request.progress = Progress::Acknowledged(told, Reference(reply.order_reference.get()));
-        let Some(request) = &self.request else { return };
         match request.replaces {
-            None => self.send(reply, &request.options, out),
-            Some(original) => self.send(replaced(&reply, original), &request.options, out),
+            None => send(order.port, reply, &request.options, out),
+            Some(original) => send(order.port, replaced(&reply, original), &request.options, out),
         }
     }
+}
 
-    fn moved(&self, priced: &Priced, out: &mut Output<impl Effects>) {
-        self.update(priced.order, priced.ranked, codes::display(priced), priced.reference, out);
-        self.restate_display(priced, out);
-    }
+fn update(
+    order: OrderKey,
+    ranked: Price,
+    display: Display,
+    reference: Reference,
+    out: &mut Output<impl Effects>,
+) {
+    let number = Number::of(order);
+    let message = OrderPriorityUpdate {
+        timestamp: out.time_of_day(),
+        user_ref_num: number.value,
+        price: price(ranked),
+        display: display.code(),
+        order_reference: OrderReference::new(reference.0),
+    };
+    send(order.port, message, &number.options(), out);
+}
 
-    fn update(
-        &self,
-        order: OrderKey,
-        ranked: Price,
-        display: Display,
-        reference: Reference,
-        out: &mut Output<impl Effects>,
-    ) {
-        let number = Number::of(order);
-        let message = OrderPriorityUpdate {
-            timestamp: out.time_of_day(),
-            user_ref_num: number.value,
-            price: price(ranked),
-            display: display.code(),
-            order_reference: OrderReference::new(reference.0),
-        };
-        self.send(message, &number.options(), out);
+fn restate_display(priced: &Priced, out: &mut Output<impl Effects>) {
+    if let Some(shown) = priced.displayed.filter(|&shown| shown != priced.ranked) {
+        let options =
+            Options { display_price: Some(price(shown)), ..Number::of(priced.order).options() };
+        restate(priced.order, RestateReason::DisplayPrice, &options, out);
     }
+}
 
-    #[inline]
-    fn restate_display(&self, priced: &Priced, out: &mut Output<impl Effects>) {
-        if let Some(shown) = priced.displayed.filter(|&shown| shown != priced.ranked) {
-            let options =
-                Options { display_price: Some(price(shown)), ..Number::of(priced.order).options() };
-            self.restate(priced.order, RestateReason::DisplayPrice, &options, out);
-        }
-    }
-
-    fn restate(
-        &self,
-        order: OrderKey,
-        reason: RestateReason,
-        options: &Options,
-        out: &mut Output<impl Effects>,
-    ) {
-        let (timestamp, user_ref_num) = (out.time_of_day(), Number::of(order).value);
-        self.send(
-            OrderRestated { timestamp, user_ref_num, restate_reason: reason.code() },
-            options,
-            out,
-        );
-    }
-
-    fn executed(
-        &self,
-        order: OrderKey,
-        quantity: Quantity,
-        at: Price,
-        liquidity: Code,
-        match_number: MatchNumber,
-        out: &mut Output<impl Effects>,
-    ) {
-        let number = Number::of(order);
-        let message = Executed {
-            timestamp: out.time_of_day(),
-            user_ref_num: number.value,
-            quantity: shares(quantity),
-            price: price(at),
-            liquidity,
-            match_number: wire::MatchNumber::new(match_number.0),
-        };
-        self.send(message, &number.options(), out);
-    }
+fn restate(
+    order: OrderKey,
+    reason: RestateReason,
+    options: &Options,
+    out: &mut Output<impl Effects>,
+) {
+    let (timestamp, user_ref_num) = (out.time_of_day(), Number::of(order).value);
+    let message = OrderRestated { timestamp, user_ref_num, restate_reason: reason.code() };
+    send(order.port, message, options, out);
 }
 
 fn replaced(reply: &Accepted, original: UserRefNum) -> Replaced {

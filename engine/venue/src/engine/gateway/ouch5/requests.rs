@@ -1,93 +1,112 @@
 //! A member's OUCH messages, as commands.
 
-use insidequote_matching::{Command, Matcher, NewOrder, Quantity, Reason};
+use insidequote_matching::{Command, NewOrder, OrderKey, Quantity, Reason, Side};
 use insidequote_protocols::ouch5::{
-    Accepted, AccountQueryResponse, BadOption, ClOrdId, EnterOrder, Inbound, Options, OrderState,
+    Accepted, AccountQueryResponse, ClOrdId, DisableResponse, EnableResponse, EnterOrder, Firm,
+    GroupId, Inbound, MassCancel, MassCancelResponse, Options, OrderModified, OrderState, Outbound,
     RejectReason, Rejected, ReplaceOrder, UserRefNum,
 };
 use insidequote_protocols::wire::{OrderReference, Timestamp};
 
-use super::{Gateway, Number, Progress, Request, codes, terms};
-use crate::engine::directory::Directory;
-use crate::engine::output::{Effects, Output};
+use super::{Number, Ouch5, Request, name, send, terms};
+use crate::engine::gateway::asking::Asking;
+use crate::engine::gateway::chores::Chore;
+use crate::engine::gateway::nasdaq;
+use crate::engine::output::Effects;
 
-impl Gateway {
+/// A request's usable options, and whether they were all that it had.
+#[derive(Clone, Copy)]
+struct Appended<'a>(&'a Options, Result<(), RejectReason>);
+
+impl Ouch5 {
     #[inline]
     pub(in crate::engine::gateway) fn translate(
         &mut self,
         message: &[u8],
-        matcher: &Matcher,
-        directory: &Directory,
-        out: &mut Output<impl Effects>,
+        asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
         let parsed = Inbound::parse(message).ok()?;
         let checked = parsed.appendage.options();
-        let options = checked.unwrap_or_else(|_| parsed.appendage.usable_options());
-        let (bad_option, number) = (checked.err(), |value| Number::new(value, &options));
-        match parsed.message {
-            Inbound::EnterOrder(order) => self.enter(&order, &options, bad_option, directory, out),
-            Inbound::ReplaceOrder(order) => {
-                self.replace(&order, &options, bad_option, matcher, directory, out)
+        let options = &checked.unwrap_or_else(|_| parsed.appendage.usable_options());
+        let appended = Appended(options, checked.map(drop).or(Err(RejectReason::Other)));
+        let (timestamp, number) = (asking.out.time_of_day(), |value| Number::new(value, options));
+        let channel = number(UserRefNum::new(0));
+        let (reply, command): (Outbound, _) = match parsed.message {
+            Inbound::EnterOrder(order) => return self.enter(&order, appended, asking),
+            Inbound::ReplaceOrder(order) => return self.replace(&order, appended, asking),
+            Inbound::MassCancel(request) => return self.mass_cancel(&request, appended, asking),
+            Inbound::CancelOrder(cancel) => {
+                let order = asking.key(number(cancel.user_ref_num).id());
+                return Some(Command::Cancel { order, leave: Quantity(cancel.quantity.get()) });
             }
-            Inbound::CancelOrder(cancel) => Some(Command::Cancel {
-                order: number(cancel.user_ref_num).key(self.port),
-                leave: Quantity(cancel.quantity.get()),
-            }),
+            Inbound::ModifyOrder(modify) => {
+                let (user_ref_num, side, quantity) =
+                    (modify.user_ref_num, modify.side, modify.quantity);
+                let order = asking.key(number(user_ref_num).id());
+                let command = asking.modify(order, side, Quantity(quantity.get()))?;
+                (OrderModified { timestamp, user_ref_num, side, quantity }.into(), Some(command))
+            }
             Inbound::AccountQuery(_) => {
-                let channel = number(UserRefNum::new(0));
-                let next =
-                    UserRefNum::new(self.used[usize::from(channel.channel)].saturating_add(1));
-                let reply =
-                    AccountQueryResponse { timestamp: out.time_of_day(), next_user_ref_num: next };
-                self.send(reply, &channel.options(), out);
-                None
+                let next = self.used[usize::from(channel.channel)].saturating_add(1);
+                let next_user_ref_num = UserRefNum::new(next);
+                (AccountQueryResponse { timestamp, next_user_ref_num }.into(), None)
             }
-            Inbound::ModifyOrder(_) => None,
-            Inbound::MassCancel(request) => self.decline(number(request.user_ref_num), out),
-            Inbound::DisableOrderEntry(request) => self.decline(number(request.user_ref_num), out),
-            Inbound::EnableOrderEntry(request) => self.decline(number(request.user_ref_num), out),
-        }
+            Inbound::DisableOrderEntry(request) => {
+                let (user_ref_num, firm) = (request.user_ref_num, request.firm);
+                self.admit(user_ref_num, firm, ClOrdId::BLANK, appended, asking)?;
+                asking.guard.disabled_by_member = true;
+                (DisableResponse { timestamp, user_ref_num, firm }.into(), None)
+            }
+            Inbound::EnableOrderEntry(request) => {
+                let (user_ref_num, firm) = (request.user_ref_num, request.firm);
+                self.admit(user_ref_num, firm, ClOrdId::BLANK, appended, asking)?;
+                asking.guard.disabled_by_member = false;
+                (EnableResponse { timestamp, user_ref_num, firm }.into(), None)
+            }
+        };
+        send(asking.port, reply, &channel.options(), &mut asking.out);
+        command
+    }
+
+    /// Uses up a request's number. `None` if it is a resend, or has been rejected.
+    #[inline]
+    fn admit(
+        &mut self,
+        value: UserRefNum,
+        firm: Firm,
+        cl_ord_id: ClOrdId,
+        Appended(options, soundness): Appended,
+        asking: &mut Asking<impl Effects>,
+    ) -> Option<Number> {
+        let number = Some(Number::new(value, options)).filter(|&number| self.is_new(number))?;
+        self.use_up(number);
+        let own = asking.is_own(firm).then_some(number).ok_or(RejectReason::FirmNotAuthorized);
+        or_reject(soundness.and(own), number, cl_ord_id, asking)
     }
 
     #[inline]
     fn enter(
         &mut self,
         order: &EnterOrder,
-        options: &Options,
-        bad_option: Option<BadOption>,
-        directory: &Directory,
-        out: &mut Output<impl Effects>,
+        appended: Appended,
+        asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
-        let number = Number::new(order.user_ref_num, options);
-        if !self.is_new(number) {
-            return None;
-        }
-        self.use_up(number);
-        let firm = directory.port(self.port)?.rules.firm;
+        let options = appended.0;
+        let firm = options.firm.unwrap_or_default();
+        let number = self.admit(order.user_ref_num, firm, order.cl_ord_id, appended, asking)?;
         let read = || {
-            bad_option.map_or(Ok(()), |_| Err(RejectReason::Other))?;
-            if options.firm.is_some_and(|named| !named.is_blank() && named.0 != firm.0) {
-                return Err(RejectReason::FirmNotAuthorized);
-            }
-            let instrument = directory.find(order.symbol).ok_or(RejectReason::InvalidSymbol)?;
-            Ok((instrument, terms::of_new(order, options, out.now())?))
+            let instrument =
+                asking.directory.find(order.symbol).ok_or(RejectReason::InvalidSymbol)?;
+            Ok((instrument, terms::of_new(order, options, asking.out.now())?))
         };
-        let (instrument, terms) = match read() {
-            Ok(read) => read,
-            Err(reason) => {
-                self.reject(number, reason, order.cl_ord_id, out);
-                return None;
-            }
-        };
-        let key = number.key(self.port);
+        let (instrument, terms) = or_reject(read(), number, order.cl_ord_id, asking)?;
+        let (key, group) = (asking.key(number.id()), options.group_id.map_or(0, GroupId::get));
+        if group != 0 {
+            let slot = asking.issue(&name(key));
+            asking.tickets[slot].group = group;
+        }
         let reply = acknowledgement(order);
-        self.request = Some(Request {
-            key,
-            reply,
-            replaces: None,
-            options: *options,
-            progress: Progress::Asked,
-        });
+        self.request = Some(Request { reply, replaces: None, options: *options });
         Some(Command::Enter(NewOrder { key, instrument, terms }))
     }
 
@@ -96,65 +115,91 @@ impl Gateway {
     fn replace(
         &mut self,
         order: &ReplaceOrder,
-        options: &Options,
-        bad_option: Option<BadOption>,
-        matcher: &Matcher,
-        directory: &Directory,
-        out: &Output<impl Effects>,
+        Appended(options, soundness): Appended,
+        asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
         let number = Number::new(order.user_ref_num, options);
-        let original = Number::new(order.orig_user_ref_num, options).key(self.port);
-        let open = matcher.order(original).filter(|_| self.is_new(number))?;
-        let terms = terms::of_replacement(order, options, &open.terms, out.now());
-        let (Ok(terms), None) = (terms, bad_option) else {
+        let original = asking.key(Number::new(order.orig_user_ref_num, options).id());
+        let open = asking.matcher.order(original).filter(|_| self.is_new(number))?;
+        let terms = terms::of_replacement(order, options, &open.terms, asking.out.now());
+        let Ok(terms) = soundness.and(terms) else {
             return Some(Command::Revoke { order: original, reason: Reason::InvalidTerms });
         };
         let reply = acknowledgement(&EnterOrder {
             user_ref_num: order.user_ref_num,
-            side: codes::side(&terms),
+            side: nasdaq::side_code(&terms),
             quantity: order.quantity,
-            symbol: directory.symbol(open.instrument),
+            symbol: asking.directory.symbol(open.instrument),
             price: order.price,
             time_in_force: order.time_in_force,
             display: order.display,
-            capacity: codes::capacity(terms.role),
+            capacity: nasdaq::capacity(terms.role),
             iso: order.iso,
-            cross_type: codes::cross(terms.cross),
+            cross_type: nasdaq::cross_code(terms.cross),
             cl_ord_id: order.cl_ord_id,
         });
-        let (key, replaces) = (number.key(self.port), Some(order.orig_user_ref_num));
-        self.request =
-            Some(Request { key, reply, replaces, options: *options, progress: Progress::Asked });
-        Some(Command::Replace {
-            original,
-            replacement: NewOrder { key, instrument: open.instrument, terms },
-        })
-    }
-
-    fn decline(&mut self, number: Number, out: &mut Output<impl Effects>) -> Option<Command> {
-        if self.is_new(number) {
-            self.use_up(number);
-            self.reject(number, RejectReason::Other, ClOrdId::BLANK, out);
+        let (key, replaces) = (asking.key(number.id()), Some(order.orig_user_ref_num));
+        if !asking.tickets.is_unused() && asking.tickets.named(&name(original)).is_some() {
+            asking.issue(&name(key));
         }
-        None
+        self.request = Some(Request { reply, replaces, options: *options });
+        let replacement = NewOrder { key, instrument: open.instrument, terms };
+        Some(Command::Replace { original, replacement })
     }
 
-    pub(super) fn reject(
-        &self,
-        number: Number,
-        reason: RejectReason,
-        cl_ord_id: ClOrdId,
-        out: &mut Output<impl Effects>,
-    ) {
-        let timestamp = out.time_of_day();
-        let reply = Rejected {
-            timestamp,
-            user_ref_num: number.value,
-            reject_reason: reason.code(),
-            cl_ord_id,
+    fn mass_cancel(
+        &mut self,
+        request: &MassCancel,
+        appended: Appended,
+        asking: &mut Asking<impl Effects>,
+    ) -> Option<Command> {
+        let MassCancel { user_ref_num, firm, symbol } = *request;
+        let Options { side: side_code, group_id, .. } = *appended.0;
+        let number = self.admit(user_ref_num, firm, ClOrdId::BLANK, appended, asking)?;
+        let read = || {
+            let find = || asking.directory.find(symbol).ok_or(RejectReason::InvalidSymbol);
+            let side = side_code.map(|code| nasdaq::side(code).ok_or(RejectReason::InvalidSide));
+            Ok(((!symbol.is_blank()).then(find).transpose()?, side.transpose()?))
         };
-        self.send(reply, &number.options(), out);
+        let (instrument, side) = or_reject(read(), number, ClOrdId::BLANK, asking)?;
+        let reply =
+            MassCancelResponse { timestamp: asking.out.time_of_day(), user_ref_num, firm, symbol };
+        let echoed = Options { side: side_code, group_id, ..number.options() };
+        send(asking.port, reply, &echoed, &mut asking.out);
+        if group_id.is_none() && side.is_none_or(|(side, _)| side == Side::Buy) {
+            let (port, side) = (Some(asking.port), side.map(|(side, _)| side));
+            return Some(Command::MassCancel { port, instrument, side, reason: Reason::User });
+        }
+        // The matcher has no filter for groups or markings.
+        let (matcher, tickets) = (asking.matcher, &*asking.tickets);
+        let group = |order| tickets.named(&name(order)).map_or(0, |slot| tickets[slot].group);
+        let is_chosen = |&order: &OrderKey| {
+            matcher.order(order).is_some_and(|open| {
+                instrument.is_none_or(|it| it == open.instrument)
+                    && side.is_none_or(|it| it == (open.terms.side, open.terms.marking))
+                    && group_id.is_none_or(|it| it.get() == group(order))
+            })
+        };
+        for order in matcher.orders_of(asking.port).filter(is_chosen) {
+            asking.chores.push(Chore::Cancel(order));
+        }
+        asking.chores.pop()
     }
+}
+
+#[inline]
+fn or_reject<T>(
+    read: Result<T, RejectReason>,
+    number: Number,
+    cl_ord_id: ClOrdId,
+    asking: &mut Asking<impl Effects>,
+) -> Option<T> {
+    if let Err(reason) = &read {
+        let (timestamp, user_ref_num) = (asking.out.time_of_day(), number.value);
+        let reply = Rejected { timestamp, user_ref_num, reject_reason: reason.code(), cl_ord_id };
+        send(asking.port, reply, &number.options(), &mut asking.out);
+    }
+    read.ok()
 }
 
 fn acknowledgement(order: &EnterOrder) -> Accepted {

@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use insidequote_matching::{
-    Cross, Iso, Marking, Offset, OrderType, Peg, Price, Quantity, Role, Side, Terms, Ticks,
-    TimeInForce, Timestamp,
+    Iso, Marking, Offset, OrderType, Peg, Quantity, Side, Terms, Ticks, TimeInForce, Timestamp,
 };
 use insidequote_protocols::ouch5::{
-    self as ouch, Capacity, CrossType, Display, EnterOrder, Options, PostOnly, PriceType,
-    RejectReason, ReplaceOrder, YesNo,
+    self as ouch, Display, EnterOrder, Options, PostOnly, PriceType, RejectReason, ReplaceOrder,
+    YesNo,
 };
 use insidequote_protocols::wire::{self, Code};
+
+use crate::engine::gateway::nasdaq::{self, price, size};
 
 type Read<T> = Result<T, RejectReason>;
 
@@ -28,19 +29,8 @@ struct Common {
 #[inline]
 pub(super) fn of_new(order: &EnterOrder, options: &Options, now: Timestamp) -> Read<Terms> {
     let (side, marking) = side(order.side)?;
-    let role = match Capacity::from_code(order.capacity) {
-        Some(Capacity::Agency) => Role::Agency,
-        Some(Capacity::Principal) => Role::Principal,
-        Some(Capacity::Riskless) => Role::Riskless,
-        Some(Capacity::Other) | None => Role::Other,
-    };
-    let cross = match CrossType::from_code(order.cross_type) {
-        Some(CrossType::Continuous) => None,
-        Some(CrossType::Opening) => Some(Cross::Open),
-        Some(CrossType::Closing) => Some(Cross::Close),
-        Some(CrossType::Halt) => Some(Cross::Halt),
-        _ => return Err(RejectReason::InvalidCrossOrder),
-    };
+    let role = nasdaq::role(order.capacity);
+    let cross = nasdaq::cross(order.cross_type).ok_or(RejectReason::InvalidCrossOrder)?;
     let &EnterOrder { quantity, price, time_in_force, display, iso, .. } = order;
     let common = Common { quantity, price, time_in_force, display, iso };
     overlay(&Terms { side, marking, role, cross, ..Terms::default() }, &common, options, now)
@@ -60,12 +50,7 @@ pub(super) fn of_replacement(
 }
 
 fn side(code: Code) -> Read<(Side, Marking)> {
-    Ok(match ouch::Side::from_code(code).ok_or(RejectReason::InvalidSide)? {
-        ouch::Side::Buy => (Side::Buy, Marking::Long),
-        ouch::Side::Sell => (Side::Sell, Marking::Long),
-        ouch::Side::SellShort => (Side::Sell, Marking::Short),
-        ouch::Side::SellShortExempt => (Side::Sell, Marking::ShortExempt),
-    })
+    nasdaq::side(code).ok_or(RejectReason::InvalidSide)
 }
 
 #[inline]
@@ -73,31 +58,25 @@ fn overlay(old: &Terms, common: &Common, options: &Options, now: Timestamp) -> R
     check_offered(options)?;
     let display = Display::from_code(common.display).ok_or(RejectReason::InvalidDisplay)?;
     let (kind, peg) = order_type(old, display, options)?;
-    let size =
-        |shares: wire::Shares| Some(Quantity(shares.get())).filter(|&size| size > Quantity::ZERO);
     let offset = options.peg_offset.map(|offset| Offset::from_ten_thousandths(offset.get()));
     Ok(Terms {
         quantity: Quantity(common.quantity.get()),
-        limit: (!ouch::is_market_price(common.price)).then(|| price(common.price)),
+        limit: (!ouch::is_market_price(common.price)).then(|| price(common.price.get())),
         kind,
         time_in_force: time_in_force(old, common.time_in_force, options, now)?,
         peg,
         offset: offset.unwrap_or(Some(old.offset)).ok_or(RejectReason::InvalidPrice)?,
         discretion: options
             .discretion_price
-            .map_or(old.discretion, |end| (end.get() != 0).then(|| price(end))),
+            .map_or(old.discretion, |end| (end.get() != 0).then(|| price(end.get()))),
         show: options.max_floor.map_or(old.show, size),
         minimum: options.min_quantity.map_or(old.minimum, size),
         iso: iso(common.iso, options)?,
+        routable: options.route.map_or(old.routable, |it| nasdaq::is_routable(it.trimmed())),
         attributable: display == Display::Attributable,
         protection: options.protection_ticks.map(|ticks| Ticks(ticks.get())).or(old.protection),
         ..*old
     })
-}
-
-/// A price that is out of range becomes one that the matcher rejects.
-fn price(price: wire::Price) -> Price {
-    Price::from_ten_thousandths(price.get()).unwrap_or(Price::ZERO)
 }
 
 /// Instructions that would change how the order trades are refused rather than ignored.
