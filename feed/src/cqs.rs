@@ -5,10 +5,12 @@
 mod block;
 mod builder;
 mod layouts;
+mod symbols;
 mod updates;
 
 pub use block::{Block, Body, Message};
 pub use builder::BlockBuilder;
 pub use layouts::*;
+pub use symbols::nasdaq_symbol;
 
 pub use crate::opra::{BlockSequence, Control};

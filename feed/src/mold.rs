@@ -7,7 +7,6 @@ use zerocopy::big_endian::U16;
 
 use crate::codec::{DecodeError, Encode, EncodeError, expect_end, take, take_many};
 use crate::datagram::Buffer;
-use crate::sequence::{Cursor, SequenceCounts};
 
 /// The name of a run of numbered messages.
 pub type Session = Alpha<10>;
@@ -96,6 +95,12 @@ pub(crate) fn request(session: Session, first: Sequence, count: u64) -> [u8; HEA
     zerocopy::transmute!(Header { session, sequence: FirstSequence::new(first.get()), count })
 }
 
+/// A request to a retransmission server: a header and nothing else.
+pub fn parse_request(mut datagram: &[u8]) -> Result<&Header, DecodeError> {
+    let header = take(&mut datagram)?;
+    expect_end(datagram).map(|()| header)
+}
+
 /// Numbers a session's messages and gathers them into packets.
 pub struct PacketBuilder {
     buffer: Buffer,
@@ -160,45 +165,5 @@ impl PacketBuilder {
             sequence: FirstSequence::new(self.first.get()),
             count: MessageCount::new(count),
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Position {
-    session: Session,
-    cursor: Cursor,
-}
-
-/// Passes each message of one channel once, in order.
-///
-/// It joins the channel wherever the first packet stands, and expects any later session to start
-/// at 1. It remembers its place in the session before, so that a late packet from that one, or a
-/// stray one from another, repeats nothing.
-#[derive(Clone, Debug, Default)]
-pub struct Sequencer {
-    current: Option<Position>,
-    previous: Option<Position>,
-    counts: SequenceCounts,
-}
-
-impl Sequencer {
-    /// The messages of `packet` that are new.
-    #[inline]
-    pub fn accept<'a>(&mut self, packet: &Packet<'a>) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-        let (session, first) = (packet.header.session, packet.sequence().get());
-        let current = self.current.get_or_insert(Position { session, cursor: Cursor::at(first) });
-        if current.session != session {
-            let known = self.previous.replace(*current).filter(|it| it.session == session);
-            *current =
-                known.unwrap_or(Position { session, cursor: Cursor::at(Sequence::FIRST.get()) });
-            self.counts.restarts += 1;
-        }
-        let seen = current.cursor.admit(first, packet.message_count(), &mut self.counts);
-        packet.messages().skip(seen.unwrap_or(packet.message_count().into()))
-    }
-
-    /// The totals so far.
-    pub fn counts(&self) -> SequenceCounts {
-        self.counts
     }
 }

@@ -8,8 +8,7 @@ pub(crate) fn follows(end: u64, first: u64) -> bool {
     first.checked_sub(end).is_some_and(|jump| jump <= MAX_JUMP)
 }
 
-/// What a sequencer or an arbiter has seen. A sequencer neither asks for missed messages nor waits
-/// for them: one that arrives after a later one counts as a duplicate.
+/// What an arbiter has seen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SequenceCounts {
     /// Messages passed on.
@@ -39,47 +38,5 @@ impl SequenceCounts {
         self.duplicates += seen;
         self.passed += count - seen;
         seen as usize
-    }
-}
-
-/// A sequencer's place, which no single packet can move far.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Cursor {
-    next: u64,
-    /// How many packets have started at or after `next`. The first may itself have been wild.
-    witnesses: u8,
-    /// Where the packet before ended, if it was not believed.
-    doubted: Option<u64>,
-}
-
-impl Cursor {
-    pub(crate) fn at(next: u64) -> Self {
-        Self { next, witnesses: 0, doubted: None }
-    }
-
-    pub(crate) fn next(&self) -> u64 {
-        self.next
-    }
-
-    /// As [`SequenceCounts::admit`], but `None` for a packet that is too far off to be believed
-    /// until the next one bears it out.
-    #[inline]
-    pub(crate) fn admit(
-        &mut self,
-        first: u64,
-        count: u16,
-        counts: &mut SequenceCounts,
-    ) -> Option<usize> {
-        let doubted = self.doubted.take();
-        if first.abs_diff(self.next) > MAX_JUMP && (first > self.next || self.witnesses < 2) {
-            if !doubted.is_some_and(|end| follows(end, first)) {
-                self.doubted = Some(first.saturating_add(count.into()));
-                return None;
-            }
-            counts.restarts += u64::from(first < self.next);
-            self.next = self.next.min(first);
-        }
-        self.witnesses = self.witnesses.saturating_add((first >= self.next).into());
-        Some(counts.admit(&mut self.next, first, count))
     }
 }

@@ -36,6 +36,11 @@ counters! {
     Disconnects = "disconnects", "Logins that ended.";
     FeedMessages = "feed_messages", "Messages taken from the consolidated feeds.";
     MalformedFeed = "malformed_feed", "Feed packets or messages that could not be read.";
+    FeedGaps = "feed_gaps", "Gaps in the feeds that nothing filled in time.";
+    FeedRestarts = "feed_restarts", "Times that a feed's numbering began again.";
+    FeedSilences = "feed_silences", "Times that both lines of a feed fell silent.";
+    FeedRequests = "feed_requests", "Requests sent to re-request servers.";
+    StaleMarkings = "stale_markings", "Times that a feed's failure made symbols stale.";
     JournalWaits = "journal_waits", "Turns in which the shard took no input because the journal's ring was full.";
 }
 

@@ -6,6 +6,7 @@
 //! | [`record`] | What the journal holds: each input, then its commands, events and messages |
 //! | `engine` | Everything deterministic: an [`record::Input`] in, messages out |
 //! | `sequencer` | Journals each input and its effects before anything may be sent; recovery |
+//! | `feed_servers` | Retransmission and snapshots of ITCH, on a thread of their own |
 //! | `shard` | Everything that is not deterministic: sockets, sessions, timers, the loop |
 //!
 //! Imports run down this table, from the last row to the first.
@@ -14,6 +15,7 @@ pub mod config;
 mod counters;
 mod engine;
 mod error;
+mod feed_servers;
 pub mod record;
 mod sequencer;
 mod shard;
@@ -21,4 +23,5 @@ mod shard;
 pub use counters::{Counter, Counters};
 pub use engine::{Directory, Engine, Listing};
 pub use error::Error;
-pub use shard::{Clock, Now, Shard, pin_to_core, serve};
+pub use feed_servers::FeedServers;
+pub use shard::{Clock, FeedHealth, FeedLine, Now, Shard, pin_to_core, serve};

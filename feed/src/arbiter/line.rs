@@ -15,6 +15,10 @@ pub struct LineHealth {
     pub packets: u64,
     /// Datagrams refused.
     pub malformed: u64,
+    /// When the last well-formed packet came.
+    pub last_heard: Option<Duration>,
+    /// Jumps forward in its numbering.
+    pub gaps: u64,
     /// Messages that it jumped over, even if they came later or from elsewhere.
     pub skipped: u64,
     /// Packets far ahead or of another session that nothing has borne out.
@@ -38,7 +42,7 @@ struct Run {
 
 pub(super) struct Line {
     pub(super) health: LineHealth,
-    heard: Duration,
+    joined: Duration,
     /// The furthest packet of the current numbering.
     furthest: Option<Stamp>,
     run: Option<Run>,
@@ -50,17 +54,18 @@ pub(super) struct Line {
 impl Line {
     pub(super) fn new(now: Duration, max_datagram_len: u16) -> Self {
         let (health, aside) = (LineHealth::default(), vec![0; max_datagram_len.into()].into());
-        Self { health, heard: now, furthest: None, run: None, aside, aside_len: 0 }
+        Self { health, joined: now, furthest: None, run: None, aside, aside_len: 0 }
     }
 
     #[inline]
     pub(super) fn health(&self, now: Duration, silence_timeout: Duration) -> LineHealth {
-        LineHealth { is_silent: now.saturating_sub(self.heard) >= silence_timeout, ..self.health }
+        let heard = self.health.last_heard.unwrap_or(self.joined);
+        LineHealth { is_silent: now.saturating_sub(heard) >= silence_timeout, ..self.health }
     }
 
     #[inline]
     pub(super) fn hear(&mut self, now: Duration) {
-        self.heard = now;
+        self.health.last_heard = Some(now);
         self.health.packets += 1;
     }
 
@@ -72,6 +77,7 @@ impl Line {
             Some(it) if stamp.number < it.end() && stamp.time <= it.time => return,
             Some(it) => {
                 let skipped = stamp.number.saturating_sub(it.end());
+                self.health.gaps += u64::from(skipped > 0);
                 self.health.skipped = self.health.skipped.saturating_add(skipped);
             }
             None => {}

@@ -24,13 +24,13 @@ fn quotes_in_and_market_data_out_allocate_nothing() {
         let sent = uqdf::Message::from_update(&Update { time, event }, sizes, format);
         mold.push(&sent.unwrap()).unwrap();
         let packet = mold::Packet::parse(mold.flush().unwrap()).unwrap();
-        let bytes = mold::Sequencer::default().accept(&packet).next().unwrap();
+        let bytes = packet.messages().next().unwrap();
         let update = uqdf::Message::decode(bytes).unwrap().update(sizes);
         assert_eq!(update, Ok(Some(Update { time, event })));
 
         opra.push(key, venue('C'), prices).unwrap();
         let block = opra::Block::parse(opra.flush(time).unwrap()).unwrap();
-        let option = opra::Sequencer::default().accept(&block).next().unwrap().quote().unwrap();
+        let option = block.messages().next().unwrap().quote().unwrap();
         assert_eq!(option.series(), Ok(key));
         assert_eq!(consolidator.update(index, venue('C'), option.firm_quote().unwrap()), Ok(true));
         assert_eq!(consolidator.quotes(index).count(), 1);

@@ -183,3 +183,13 @@ fn quotes_round_trip_in_the_shortest_form() {
     assert_eq!(builder.push(XYZ, venue('P'), quote("1@1 -")), Err(EncodeError::Inexact("size")));
     assert_eq!(builder.flush(time), None);
 }
+
+#[test]
+fn suffixes_are_written_as_on_nasdaq() {
+    let pairs = "IBM=IBM BRK/B=BRK.B BRK.B=BRK.B Xp=X- XpA=X-A Xp/WD=X-$ X/WS=X+ X/WS/A=X+A \
+                 X/A/CL=X.A* XpAw=X-A# X/CV/CL=X%* Xrw=X^# X/U=X= X/WSw=X+# X/W=X.W X/TEST=X~";
+    for (theirs, ours) in pairs.split(' ').map(|pair| pair.split_once('=').unwrap()) {
+        let symbol = insidequote_feed::cqs::nasdaq_symbol(theirs.parse().unwrap());
+        assert_eq!(symbol.to_string(), ours);
+    }
+}

@@ -37,11 +37,10 @@ fn fuzz(rounds: u64, samples: &[Vec<u8>], mut parse: impl FnMut(&mut [u8]) -> bo
 
 #[test]
 fn mold_survives() {
-    let mut sequencer = mold::Sequencer::default();
     let samples = [(1, "abc"), (9, ""), (u64::MAX - 9, "ab")];
     let samples = samples.map(|(first, letters)| crate::mold::packet("DAY", first, letters));
     fuzz(50_000, &samples, |bytes| {
-        mold::Packet::parse(bytes).map(|packet| sequencer.accept(&packet).count()).is_ok()
+        mold::Packet::parse(bytes).map(|packet| packet.messages().count()).is_ok()
     });
 }
 
@@ -66,7 +65,6 @@ fn itch_survives() {
 fn opra_survives() {
     use crate::opra::{block, long_quote, reseal};
 
-    let mut sequencer = opra::Sequencer::default();
     let samples = [
         block(&[
             long_quote(b' ', b'A', b'I'),
@@ -83,7 +81,7 @@ fn opra_survives() {
         let Ok(block) = opra::Block::parse(bytes) else {
             return false;
         };
-        for message in block.messages().chain(sequencer.accept(&block)) {
+        for message in block.messages().chain(block.messages()) {
             black_box(fields(&message));
             let read = |it: opra::SeriesQuote<'_>| {
                 (it.series().map(|key| key.to_string()), it.venue(), it.firm_quote())

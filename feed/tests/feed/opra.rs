@@ -1,11 +1,9 @@
-//! OPRA blocks, quotes and sequencing.
+//! OPRA blocks and quotes.
 
 use std::collections::HashSet;
 
 use insidequote_feed::opra::Right::{Call, Put};
-use insidequote_feed::opra::{
-    Block, BlockBuilder, BlockSequence, Control, Expiry, Sequencer, SeriesKey,
-};
+use insidequote_feed::opra::{Block, BlockBuilder, Expiry, SeriesKey};
 use insidequote_feed::{DecodeError, EncodeError, Quote, UnixNanos};
 
 use crate::support::{fields, price, quote, series, venue};
@@ -152,63 +150,4 @@ fn a_series_out_of_range_has_no_key() {
         let expiry = Expiry { year, month, day };
         assert_eq!(SeriesKey::new("A".parse().unwrap(), expiry, Call, price("5")), None);
     }
-}
-
-#[derive(Default)]
-struct Line {
-    builder: BlockBuilder,
-    clock: u64,
-    sequencer: Sequencer,
-}
-
-impl Line {
-    fn quotes(&mut self, count: usize) -> Vec<u8> {
-        for _ in 0..count {
-            self.builder.push(series("A", Put, "5"), venue('B'), Quote::EMPTY).unwrap();
-        }
-        self.clock += 1;
-        self.builder.flush(UnixNanos(self.clock)).unwrap().to_vec()
-    }
-
-    fn control(&mut self, control: Control) -> Vec<u8> {
-        self.clock += 1;
-        self.builder.control(control, UnixNanos(self.clock)).to_vec()
-    }
-
-    fn passed<const N: usize>(&mut self, blocks: [&[u8]; N]) -> [usize; N] {
-        blocks.map(|bytes| self.sequencer.accept(&Block::parse(bytes).unwrap()).count())
-    }
-}
-
-#[test]
-fn the_sequencer_drops_duplicates_and_counts_gaps() {
-    let mut line = Line::default();
-    let (start, first) = (line.control(Control::StartOfDay), line.quotes(2));
-    let (idle, _lost) = (line.control(Control::LineIntegrity), line.quotes(3));
-    let (idle_again, last) = (line.control(Control::LineIntegrity), line.quotes(1));
-    let passed = line.passed([&start, &start, &first, &start, &first, &idle, &idle_again, &last]);
-    assert_eq!(passed, [1, 0, 2, 0, 0, 0, 0, 1]);
-    let counts = line.sequencer.counts();
-    assert_eq!((counts.duplicates, counts.gaps, counts.missed, counts.restarts), (4, 1, 3, 0));
-}
-
-#[test]
-fn the_sequencer_follows_resets_and_wraps() {
-    let mut line = Line::default();
-    let reset = |number| Control::ResetSequence(BlockSequence::new(number));
-    let (high, across) = (line.control(reset(u32::MAX - 2)), line.quotes(3));
-    let (wrapped, low, after) = (line.quotes(9), line.control(reset(1)), line.quotes(1));
-    assert_eq!(Block::parse(&wrapped).unwrap().header().sequence.get(), 2);
-    let passed = line.passed([&high, &across, &wrapped, &across, &low, &wrapped, &after]);
-    assert_eq!(passed, [1, 3, 9, 0, 1, 0, 1]);
-    let counts = line.sequencer.counts();
-    assert_eq!((counts.gaps, counts.restarts), (0, 1));
-}
-
-#[test]
-fn one_wild_number_does_not_silence_the_line() {
-    let (mut line, mut other) = (Line::default(), Line::default());
-    other.control(Control::ResetSequence(BlockSequence::new(1 << 30)));
-    let (first, wild, second) = (line.quotes(2), other.quotes(1), line.quotes(3));
-    assert_eq!(line.passed([&first, &wild, &second]), [2, 0, 3]);
 }

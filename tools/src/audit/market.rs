@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use insidequote_matching::{
     Bands, ClassId, Command, EquityRules, Event, InstrumentId, Price, Quantity, Quote, Reference,
-    Rules, Session, Side, Venue, Volume,
+    Rules, Session, Side, Volume,
 };
-use insidequote_venue::record::{Definition, Input, Name, SeriesName};
+use insidequote_venue::record::{Channel, Definition, Input, Name, SeriesName};
 
 pub(super) struct Class {
     name: String,
@@ -20,6 +20,7 @@ pub(super) struct Class {
 struct Book {
     class: ClassId,
     series: Option<SeriesName>,
+    channel: Channel,
     /// Each venue's bid and offer.
     away: BTreeMap<u8, [Option<Price>; 2]>,
     /// Our bids and offers.
@@ -28,7 +29,6 @@ struct Book {
 
 #[derive(Default)]
 pub(super) struct Market {
-    own_venues: u32,
     classes: HashMap<ClassId, Class>,
     books: HashMap<InstrumentId, Book>,
     shown: HashMap<(InstrumentId, Reference), (Side, Price, Quantity)>,
@@ -39,9 +39,8 @@ pub(super) struct Market {
 impl Market {
     pub(super) fn see_input(&mut self, input: &Input) {
         match *input {
-            Input::Setup(setup) => self.own_venues = setup.own_venues,
             Input::Define(definition) => self.definition = Some(definition),
-            Input::Quote { instrument, venue, bid, offer } if self.is_away(venue) => {
+            Input::Quote { instrument, venue, bid, offer } => {
                 let price = |quote: Option<Quote>| {
                     quote.filter(|it| it.size > Volume::ZERO).map(|it| it.price)
                 };
@@ -49,8 +48,15 @@ impl Market {
                     book.away.insert(venue.0, [price(bid), price(offer)]);
                 }
             }
-            Input::WipeQuotes { venue } => {
-                for book in self.books.values_mut().filter(|book| book.series.is_none()) {
+            Input::RenewQuotes { instrument, channel } => {
+                if let Some(book) = self.books.get_mut(&instrument) {
+                    book.away.clear();
+                    book.channel = channel;
+                }
+            }
+            Input::WipeQuotes { channel, venue } => {
+                let carried = self.books.values_mut().filter(|book| book.channel == channel);
+                for book in carried.filter(|book| book.series.is_none()) {
                     book.away.retain(|&code, _| venue.is_some_and(|wiped| wiped.0 != code));
                 }
             }
@@ -66,8 +72,14 @@ impl Market {
                     Some(Definition::Series { name, .. }) => Some(name),
                     _ => None,
                 };
-                let (away, displayed) = Default::default();
-                self.books.entry(instrument).or_insert(Book { class, series, away, displayed });
+                let (channel, away, displayed) = Default::default();
+                self.books.entry(instrument).or_insert(Book {
+                    class,
+                    series,
+                    channel,
+                    away,
+                    displayed,
+                });
             }
             Command::Bands { instrument, bands }
                 if bands.is_none_or(|bands| bands.lower <= bands.upper) =>
@@ -154,10 +166,6 @@ impl Market {
             Side::Sell => levels.find(completes_a_lot),
         };
         level.map(|(&price, _)| price)
-    }
-
-    fn is_away(&self, venue: Venue) -> bool {
-        venue.0.is_ascii_uppercase() && self.own_venues >> (venue.0 - b'A') & 1 == 0
     }
 
     fn define(&mut self, id: ClassId, rules: Rules) {

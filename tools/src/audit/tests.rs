@@ -1,7 +1,7 @@
 //! Journals doctored to hold what the matcher would never write.
 
 use insidequote_matching::*;
-use insidequote_venue::record::{Definition, Entry, Input, Setup};
+use insidequote_venue::record::{Channel, Definition, Entry, Input, Setup};
 
 use super::Audit;
 
@@ -29,7 +29,7 @@ fn sweep(price: u32, iso: Iso) -> Terms {
     Terms { iso: Some(iso), ..buy(price) }
 }
 
-/// XYZ is open, and quoted away at 10.00 by 10.10. Our own code is Q.
+/// XYZ is open, and quoted away at 10.00 by 10.10.
 struct Journal {
     audit: Audit,
     orders: u64,
@@ -37,8 +37,7 @@ struct Journal {
 
 impl Journal {
     fn new(rules: Rules) -> Self {
-        let own_venues = 1 << (b'Q' - b'A');
-        let setup = Setup { orders: 9, instruments: 1, classes: 1, ports: 1, own_venues, salt: 0 };
+        let setup = Setup { orders: 9, instruments: 1, classes: 1, ports: 1, salt: 0 };
         let name = Definition::Equity { symbol: "XYZ".parse().unwrap(), rules: EquityRules::BX };
         Self { audit: Audit::default(), orders: 0 }
             .input(Input::Setup(setup))
@@ -143,9 +142,12 @@ fn a_trade_through_either_side_is_found() {
 
 #[test]
 fn only_standing_away_quotes_are_protected() {
-    let wipe = |venue: Option<u8>| Input::WipeQuotes { venue: venue.map(Venue) };
+    let wipe =
+        |venue: Option<u8>| Input::WipeQuotes { channel: Channel(0), venue: venue.map(Venue) };
     let then_trade = |journal: Journal| journal.pair(buy(1020)).take(1011);
-    then_trade(nasdaq().quote(b'P', 1000, 1011).quote(b'Q', 1000, 1005)).finds("", "");
+    then_trade(nasdaq().quote(b'P', 1000, 1011)).finds("", "");
+    let renewal = Input::RenewQuotes { instrument: XYZ, channel: Channel(0) };
+    then_trade(nasdaq().input(renewal)).finds("", "");
     then_trade(nasdaq().input(wipe(None))).finds("", "");
     then_trade(nasdaq().input(wipe(Some(b'P')))).finds("", "");
     then_trade(nasdaq().input(wipe(Some(b'Z')))).finds("trade-through", "");

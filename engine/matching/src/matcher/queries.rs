@@ -69,6 +69,8 @@ pub struct DisplayedOrder {
     pub price: Price,
     /// How many.
     pub quantity: Quantity,
+    /// The firm, if the order is attributable.
+    pub firm: Option<crate::Firm>,
 }
 
 impl Matcher {
@@ -113,6 +115,11 @@ impl Matcher {
     /// The best bid or offer among the other markets, as last told.
     pub fn away(&self, instrument: InstrumentId, side: Side) -> Option<AwayQuote> {
         self.books.get(instrument.index())?.away[side]
+    }
+
+    /// Whether the short sale price test applies to a stock.
+    pub fn has_price_test(&self, instrument: InstrumentId) -> bool {
+        self.books.get(instrument.index()).is_some_and(|book| book.price_test)
     }
 
     /// Whether an instrument's away quotes are known to be stale.
@@ -161,8 +168,16 @@ impl Matcher {
         let book = self.books.get(instrument.index());
         let pieces = book.into_iter().flat_map(move |book| depth.ranked(&book.sides, side));
         pieces.map(|(_, id)| &depth[id]).filter(|piece| piece.is_shown()).filter_map(|piece| {
-            let price = orders[piece.order].placement.displayed?;
-            Some(DisplayedOrder { reference: piece.reference, price, quantity: piece.quantity })
+            let order = &orders[piece.order];
+            let price = order.placement.displayed?;
+            let firm =
+                order.terms.attributable.then(|| self.store.ports[order.key.port.index()].firm);
+            Some(DisplayedOrder {
+                reference: piece.reference,
+                price,
+                quantity: piece.quantity,
+                firm,
+            })
         })
     }
 

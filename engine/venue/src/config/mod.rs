@@ -6,7 +6,8 @@ mod network;
 mod port;
 mod values;
 
-pub(crate) use feeds::{Feed, FeedProtocol, Publish, PublishProtocol};
+pub use feeds::FeedProtocol;
+pub(crate) use feeds::{Feed, FeedRecovery, Publish, PublishProtocol, Sizes};
 pub(crate) use instruments::{Equity, OptionClass};
 pub use network::Driver;
 pub(crate) use network::Network;
@@ -60,9 +61,11 @@ pub(crate) struct Venue {
     pub(crate) state_dir: PathBuf,
     #[serde(default)]
     pub(crate) schedule: Schedule,
-    /// Our own codes on the consolidated feeds.
+    /// Our own codes on UQDF and CQS.
     #[serde(default)]
     pub(crate) own_codes: Vec<VenueCode>,
+    #[serde(default)]
+    pub(crate) own_opra_codes: Vec<VenueCode>,
     /// The core to pin the shard to.
     pub(crate) core: Option<usize>,
 }

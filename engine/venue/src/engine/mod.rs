@@ -117,8 +117,7 @@ impl Engine {
         match *input {
             Input::Member { port, message } => self.take_message(port, message.0, effects),
             Input::Quote { instrument, venue, bid, offer } => {
-                let changed = self.quotes.update(instrument, venue, bid, offer)?;
-                changed.map_or(Ok(()), |command| self.run(&command, effects))
+                self.take_quote(instrument, venue, [bid, offer], effects)
             }
             Input::Command(ref command) => self.run_checked(command, effects),
             _ => self.apply_rare(input, effects),
@@ -129,7 +128,9 @@ impl Engine {
     fn apply_rare(&mut self, input: &Input, effects: &mut impl Effects) -> Result<(), Refusal> {
         match *input {
             Input::Define(definition) => return self.define(&definition, effects),
-            Input::WipeQuotes { venue } => self.wipe_quotes(venue, effects)?,
+            Input::WipeQuotes { channel, venue } => self.wipe_quotes(channel, venue, effects)?,
+            Input::Stale { channel } => self.mark_stale(channel, effects)?,
+            Input::RenewQuotes { instrument, channel } => self.renew_quotes(instrument, channel)?,
             Input::Day { date, midnight, restart } => {
                 self.begin_day(date, midnight, restart, effects)?
             }
@@ -152,6 +153,7 @@ impl Engine {
             Command::Enter(_)
             | Command::Replace { .. }
             | Command::Away { .. }
+            | Command::Stale { .. }
             | Command::Day { .. }
             | Command::DefinePort { .. }
             | Command::DefineClass { .. }
@@ -172,6 +174,7 @@ impl Engine {
 
     #[inline]
     fn run_one(&mut self, command: &Command, effects: &mut impl Effects) -> Result<(), Refusal> {
+        self.watch_quotes(command, effects)?;
         effects.record(&Entry::Command(*command));
         let now = self.numbering.now;
         let mut reporter = Reporter {
@@ -181,20 +184,6 @@ impl Engine {
             out: Output { numbering: &mut self.numbering, effects },
         };
         self.matcher.apply(now, command, &mut reporter)
-    }
-
-    fn wipe_quotes(
-        &mut self,
-        venue: Option<insidequote_matching::Venue>,
-        effects: &mut impl Effects,
-    ) -> Result<(), Refusal> {
-        for index in 0..self.directory.equities().len() {
-            let (instrument, _) = self.directory.equities()[index];
-            if let Some(command) = self.quotes.wipe(instrument, venue) {
-                self.run(&command, effects)?;
-            }
-        }
-        Ok(())
     }
 
     fn begin_day(

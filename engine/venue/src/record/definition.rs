@@ -19,8 +19,6 @@ pub struct Setup {
     pub classes: u32,
     /// Room for ports.
     pub ports: u16,
-    /// Our own codes on the consolidated feeds: a bit for each letter, from A.
-    pub own_venues: u32,
     /// Random. It names sessions, so that no client takes one journal's numbers for another's.
     pub salt: u16,
 }

@@ -4,10 +4,12 @@
 //! its effects follow, running on into further records if there are many. Postcard stores
 //! variants and fields by position, so add variants at the end and change no field.
 
+mod channel;
 mod control;
 mod definition;
 mod name;
 
+pub use channel::Channel;
 pub use control::{BrokenTrade, Control};
 pub use definition::{Definition, PortLimits, PortSettings, Protocol, SeriesName, Setup};
 pub use name::Name;
@@ -33,8 +35,8 @@ pub enum Input<'a> {
     },
     /// One away market's quote.
     Quote { instrument: InstrumentId, venue: Venue, bid: Option<Quote>, offer: Option<Quote> },
-    /// Withdraws every quote of one away market, or of all, in equities.
-    WipeQuotes { venue: Option<Venue> },
+    /// Withdraws every quote of one away market, or of all, in the stocks that a channel carries.
+    WipeQuotes { channel: Channel, venue: Option<Venue> },
     /// A command that needs no translating: from a feed, a timer or the operator.
     Command(Command),
     /// Adds or changes an instrument, a class or a port.
@@ -47,6 +49,10 @@ pub enum Input<'a> {
     Imbalances(Cross),
     /// A switch on order entry, or a broken trade.
     Control(Control),
+    /// The quotes that came on a channel, or on any, can no longer be trusted.
+    Stale { channel: Option<Channel> },
+    /// An instrument's quotes are forgotten. Its next comes on `channel`, and makes it fresh.
+    RenewQuotes { instrument: InstrumentId, channel: Channel },
 }
 
 /// A numbered run of outgoing messages.

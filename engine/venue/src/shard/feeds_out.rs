@@ -2,6 +2,7 @@
 
 use std::net::SocketAddrV4;
 use std::num::NonZeroU8;
+use std::sync::Arc;
 use std::time::Duration;
 
 use arrayvec::ArrayVec;
@@ -9,13 +10,14 @@ use insidequote_feed::{mach, mold};
 use insidequote_protocols::wire::{Sequence, Sink};
 use insidequote_transport::{SocketId, Transport};
 
+use super::Shard;
 use super::context::Context;
 use crate::config::{Config, PublishProtocol};
 use crate::error::Error;
-use crate::record::Stream;
+use crate::feed_servers::{DATAGRAM_BYTES, FeedServers, Released};
+use crate::record::{Place, Stream};
 use crate::sequencer::Sequencer;
 
-const DATAGRAM_BYTES: u16 = 1400;
 const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
 /// A long run of messages, such as the reference data, must not hold up the members.
 const DATAGRAMS_PER_TURN: usize = 8;
@@ -67,6 +69,17 @@ struct Publication {
 
 pub(super) struct FeedsOut {
     publications: Vec<Publication>,
+    released: Arc<Released>,
+}
+
+impl<T> Shard<T> {
+    /// Starts the servers of `[publish.recovery]`, if there is one. Their thread inherits the
+    /// caller's CPU affinity, so call this before pinning.
+    pub fn start_feed_servers(&self, config: &Config) -> Result<Option<FeedServers>, Error> {
+        let recovery = config.publications.iter().find_map(|it| it.as_ref().recovery.as_ref());
+        let (engine, released) = (&self.sequencer.engine, Arc::clone(&self.feeds_out.released));
+        recovery.map(|it| FeedServers::start(it, config.state_dir(), engine, released)).transpose()
+    }
 }
 
 impl FeedsOut {
@@ -95,7 +108,12 @@ impl FeedsOut {
                 last_sent: Duration::ZERO,
             });
         }
-        Ok(Self { publications })
+        let released = Arc::<Released>::default();
+        for publication in publications.iter().filter(|it| it.stream == Stream::Itch) {
+            released.begin(sequencer.engine.session_name());
+            publication.release(&released);
+        }
+        Ok(Self { publications, released })
     }
 
     pub(super) fn poll(&mut self, context: &mut Context) {
@@ -120,9 +138,13 @@ impl FeedsOut {
             return false;
         };
         for _ in 0..DATAGRAMS_PER_TURN {
-            if publication.unsent.is_empty() && !publication.prepare(context.sequencer) {
+            if publication.unsent.is_empty()
+                && !publication.prepare(context.sequencer, &self.released)
+            {
                 return true;
             }
+            // Before it leaves, so that a request for it can never be early.
+            publication.release(&self.released);
             if !transport.send_to(publication.socket, publication.to, &publication.unsent) {
                 break;
             }
@@ -135,9 +157,17 @@ impl FeedsOut {
 }
 
 impl Publication {
+    /// Lets the feed servers give out what has been put into datagrams.
+    #[inline]
+    fn release(&self, released: &Released) {
+        if let (Framer::Mold(builder), Some(epoch)) = (&self.framer, self.epoch) {
+            released.advance(Place { epoch, sequence: builder.next_sequence().get() });
+        }
+    }
+
     /// Makes the next datagram, if there is anything to put in it.
     #[inline]
-    fn prepare(&mut self, sequencer: &mut Sequencer) -> bool {
+    fn prepare(&mut self, sequencer: &mut Sequencer, released: &Released) -> bool {
         let epoch = sequencer.outbox.epoch(self.stream);
         if self.epoch.is_some_and(|ours| ours != epoch) {
             framer!(&self.framer, builder => self.unsent.put(&builder.end_of_session()));
@@ -146,7 +176,10 @@ impl Publication {
         }
         if self.epoch.replace(epoch).is_none() {
             match &mut self.framer {
-                Framer::Mold(builder) => builder.restart(sequencer.engine.session_name()),
+                Framer::Mold(builder) => {
+                    builder.restart(sequencer.engine.session_name());
+                    released.begin(sequencer.engine.session_name());
+                }
                 Framer::Mach(builder) => {
                     builder.restart(mach_session(sequencer));
                     self.unsent.put(&builder.start_of_session());

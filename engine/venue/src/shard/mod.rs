@@ -15,6 +15,7 @@ mod serve;
 mod state;
 
 pub use clock::{Clock, Now};
+pub use feeds_in::{FeedHealth, FeedLine};
 pub use serve::{pin_to_core, serve};
 
 use std::net::SocketAddrV4;
@@ -62,13 +63,14 @@ impl<T: Transport> Shard<T> {
     pub fn open(config: &Config, mut transport: T, now: Now) -> Result<Self, Error> {
         // The network first: a port that is in use should not cost a recovery.
         let mut members = Members::listen(config, &mut transport)?;
-        let feeds_in = FeedsIn::join(config, &mut transport)?;
+        let feeds_in = FeedsIn::join(config, &mut transport, now.monotonic)?;
         let mut notices = Vec::new();
         let mut sequencer = state::open(config, now.wall, &mut notices)?;
         let feeds_out = FeedsOut::bind(config, &mut transport, &mut sequencer)?;
         let mut scheduler = Scheduler::new(config.venue.schedule);
         let counters = Arc::<Counters>::default();
         let context = &mut Context { now, sequencer: &mut sequencer, counters: &counters };
+        FeedsIn::begin(context);
         scheduler.begin(context);
         reconcile::define(config, context, &mut notices)?;
         members.attach(context);
@@ -97,13 +99,14 @@ impl<T: Transport> Shard<T> {
         let mut events = 0;
         if context.sequencer.has_room() {
             events = self.transport.receive(now.monotonic, |event| match event {
-                Event::Datagram { socket, bytes, .. } if self.feeds_in.hears(socket) => {
-                    self.feeds_in.receive(socket, bytes, context);
+                Event::Datagram { socket, from, bytes } if self.feeds_in.hears(socket) => {
+                    self.feeds_in.receive(socket, from, bytes, context);
                 }
                 _ => self.members.receive(event, context),
             });
             if now.monotonic >= self.next_timers {
                 self.next_timers = now.monotonic + TIMER_INTERVAL;
+                self.feeds_in.poll(&mut self.transport, context);
                 self.scheduler.poll(context);
                 self.members.poll(context);
                 self.feeds_out.poll(context);

@@ -52,15 +52,18 @@ fn run(
 ) -> Result<(), Error> {
     let mut clock = Clock::default();
     let mut shard = Shard::open(config, transport, clock.now())?;
+    let feed_servers = shard.start_feed_servers(config)?;
     config.venue.core.map_or(Ok(()), pin_to_core)?;
     shard.notices().iter().for_each(|notice| say(notice));
     let mut ready = format!("ready on {}:", config.address());
     for (name, number) in shard.listening() {
         write!(ready, " {name}={number}").expect("a string takes any text");
     }
+    feed_servers.iter().for_each(|servers| say(&servers.to_string()));
     say(&ready);
     shard.run(&mut clock, stop);
-    shard.close(clock.now()).map(drop)
+    let served = feed_servers.map_or(Ok(()), crate::FeedServers::stop);
+    shard.close(clock.now()).and(served)
 }
 
 /// Pins the calling thread, and checks that it took.

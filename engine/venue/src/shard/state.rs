@@ -25,7 +25,6 @@ pub(super) fn open(
         instruments: config.limits.instruments.map_or(listed + SPARE_LISTINGS, |limit| limit.0),
         classes: classes + SPARE_LISTINGS,
         ports: config.limits.ports.0 as u16,
-        own_venues: config.venue.own_codes.iter().fold(0, |bits, code| bits | 1 << (code.0 - b'A')),
         salt: getrandom::u32().map_err(|error| Error::Setup(format!("no randomness: {error}")))?
             as u16,
     };
@@ -47,7 +46,6 @@ pub(super) fn open(
             config.limits.instruments.is_some() && fixed.instruments != setup.instruments,
         ),
         ("limits.ports", fixed.ports != setup.ports),
-        ("venue.own_codes", fixed.own_venues != setup.own_venues),
     ];
     match differences.into_iter().find(|&(_, differs)| differs) {
         Some((key, _)) => Err(Error::Setup(format!(

@@ -3,6 +3,9 @@
 mod allocation;
 mod bad_input;
 mod configuration;
+mod feed_loss;
+mod feed_servers;
+mod feeds_in;
 mod options;
 mod orders;
 mod recovery;

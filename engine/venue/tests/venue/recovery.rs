@@ -24,11 +24,11 @@ fn books_quotes_numbers_and_streams_come_back() {
     rig.replies(fast);
     rig.replies(managed);
     rig.send(fast, order(1, b'B', 100, "10.95"), PLAIN);
-    rig.quote(b'P', "", "");
+    rig.quote(b'Z', "10.90", "11.01");
     assert_eq!(
         rig.replies(managed)[0],
         "OrderPriorityUpdate 1 11.0100 Z",
-        "the other venue's offer stands"
+        "the offer from before the restart is forgotten"
     );
     rig.send(fast, cancel(1, 0), PLAIN);
     assert_eq!(rig.replies(fast), ["Canceled 1 100 U"], "and the resent order was ignored");

@@ -47,7 +47,8 @@ pub(crate) fn configuration(venue: &str, rest: &str) -> String {
          [limits]\norders = 20000\n[journal]\nring_mib = 8\n\
          [[equity]]\nsymbol = 'XYZ'\nrules = 'nasdaq'\n\
          [[option_class]]\nroot = 'XYZ'\nexpiries = [2017-06-16]\nstrikes = [10]\n\
-         [[feed]]\nprotocol = 'uqdf'\na = '{UQDF}'\n[[feed]]\nprotocol = 'opra'\na = '{OPRA}'\n\
+         [[feed]]\nprotocol = 'uqdf'\na = '{UQDF}'\nsilence_timeout = '24h'\n\
+         [[feed]]\nprotocol = 'opra'\na = '{OPRA}'\nsilence_timeout = '24h'\n\
          [[publish]]\nprotocol = 'itch'\nto = '{ITCH}'\n[[publish]]\nprotocol = 'tom'\nto = '{TOM}'\n{}{rest}",
         ports.concat()
     )
@@ -71,6 +72,7 @@ pub(crate) struct Rig {
     pub(crate) config: Config,
     pub(crate) now: Now,
     pub(crate) itch: Vec<itch::Message>,
+    pub(crate) itch_packets: Vec<Vec<u8>>,
     pub(crate) tom: Vec<tom::Message>,
     /// What the shard allocated in all its turns.
     pub(crate) allocations: u64,
@@ -115,6 +117,7 @@ impl Rig {
             config,
             now,
             itch: Vec::new(),
+            itch_packets: Vec::new(),
             tom: Vec::new(),
             allocations: 0,
             stray_bytes: Vec::new(),
@@ -299,6 +302,7 @@ impl Rig {
         let events = self.outside.receive(now, |event| {
             match event {
                 Event::Datagram { socket, bytes, .. } if socket == self.subscriptions[0] => {
+                    self.itch_packets.push(bytes.into());
                     let messages = mold::Packet::parse(bytes).unwrap().messages();
                     self.itch
                         .extend(messages.map(|message| itch::Message::decode(message).unwrap()));
@@ -344,7 +348,7 @@ pub(crate) fn feed_price(text: &str) -> feed::Price {
     feed::Price::from_decimal(price(text).get(), 4).unwrap()
 }
 
-fn quote(bid: &str, offer: &str) -> feed::Quote {
+pub(crate) fn quote(bid: &str, offer: &str) -> feed::Quote {
     let level = |text: &str| {
         (!text.is_empty()).then(|| feed::Level { price: feed_price(text), size: feed::Size(100) })
     };

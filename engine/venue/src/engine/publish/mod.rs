@@ -4,6 +4,7 @@
 //! orders have no way into a feed.
 
 mod itch;
+mod picture;
 mod tom;
 
 use insidequote_matching::{Event, InstrumentId, Matcher, Session};
@@ -47,7 +48,11 @@ impl Publishers {
         match listing {
             Listing::Equity { symbol, locate, .. } => {
                 let halted = matcher.state(listing.class()).is_some_and(|(_, halted)| halted);
-                itch::Stock { symbol, locate }.list(&class.rules, halted, out);
+                let stock = itch::Stock { symbol, locate };
+                stock.list(&class.rules, halted, out);
+                if matcher.has_price_test(instrument) {
+                    stock.publish(&Event::PriceTest { instrument, on: true }, out);
+                }
             }
             Listing::Series { key, .. } => {
                 self.tom.list(instrument, key, class, directory.symbol(instrument), out)

@@ -1,4 +1,8 @@
-//! Each away market's quote, and the best of them for the matcher.
+//! Each away market's quote, the best of them for the matcher, and whether they can be trusted.
+
+mod freshness;
+mod inputs;
+mod saved;
 
 use insidequote_feed as feed;
 use insidequote_feed::consolidate::{Best, Consolidator, InstrumentIndex};
@@ -6,6 +10,7 @@ use insidequote_matching::{
     AwayQuote, Command, InstrumentId, Price, Quote, Refusal, Venue, Volume,
 };
 
+pub(crate) use self::freshness::Freshness;
 use crate::error::Error;
 use crate::record::Setup;
 
@@ -28,34 +33,38 @@ pub(super) fn price_to_feed(price: Price) -> Option<feed::Price> {
 
 pub(super) struct Quotes {
     consolidator: Consolidator,
-    listed: u32,
+    freshness: Freshness,
+    /// Room for instruments.
+    capacity: u32,
 }
 
 impl Quotes {
     pub(super) fn new(setup: &Setup) -> Result<Self, Error> {
-        let is_ours = |venue: &feed::Venue| setup.own_venues >> (venue.letter() - b'A') & 1 == 1;
-        let own: Vec<_> = feed::Venue::all().filter(is_ours).collect();
-        let mut consolidator = Consolidator::new(setup.instruments, &own)
+        Self::with_capacity(setup.instruments)
+    }
+
+    fn with_capacity(capacity: u32) -> Result<Self, Error> {
+        let mut consolidator = Consolidator::new(capacity, &[])
             .map_err(|error| Error::Setup(format!("{error}: lower limits.instruments")))?;
         consolidator.clear();
-        Ok(Self { consolidator, listed: 0 })
+        Ok(Self { consolidator, freshness: Freshness::new(capacity), capacity })
     }
 
     pub(super) fn list(&mut self) {
-        self.listed += 1;
+        self.freshness.list();
     }
 
-    /// Gives the matcher's command if the best quote changed.
+    /// Says whether the best quote changed.
     #[inline]
-    pub(super) fn update(
+    fn update(
         &mut self,
         instrument: InstrumentId,
         venue: Venue,
         bid: Option<Quote>,
         offer: Option<Quote>,
-    ) -> Result<Option<Command>, Refusal> {
+    ) -> Result<bool, Refusal> {
         let venue = feed::Venue::new(venue.0)
-            .filter(|_| instrument.0 < self.listed)
+            .filter(|_| self.freshness.is_listed(instrument))
             .ok_or(Refusal::UnknownId)?;
         let level = |quote: Option<Quote>| {
             let quote = quote?;
@@ -66,22 +75,18 @@ impl Quotes {
         };
         let quote = feed::Quote { bid: level(bid), offer: level(offer) };
         let changed = self.consolidator.update(InstrumentIndex(instrument.0), venue, quote);
-        Ok(changed.map_err(|_| Refusal::Mismatch)?.then(|| self.best(instrument)))
+        changed.map_err(|_| Refusal::Mismatch)
     }
 
-    /// Withdraws one venue's quote, or all.
-    pub(super) fn wipe(
-        &mut self,
-        instrument: InstrumentId,
-        only: Option<Venue>,
-    ) -> Option<Command> {
+    /// Withdraws one venue's quote, or all, and says whether the best changed.
+    fn wipe(&mut self, instrument: InstrumentId, only: Option<Venue>) -> bool {
         let venues =
             feed::Venue::all().filter(|venue| only.is_none_or(|only| only.0 == venue.letter()));
         let index = InstrumentIndex(instrument.0);
         let changes = venues.filter(|&venue| {
             self.consolidator.update(index, venue, feed::Quote::EMPTY) == Ok(true)
         });
-        (changes.count() > 0).then(|| self.best(instrument))
+        changes.count() > 0
     }
 
     fn best(&self, instrument: InstrumentId) -> Command {
