@@ -3,6 +3,7 @@
 //! [`text`] decodes every file, [`table`] splits the delimited ones, and the other modules give
 //! their rows a meaning. `docs/input-files.md` describes the formats.
 
+pub mod calendar;
 pub mod eastern;
 pub mod instruments;
 pub mod lobster;

@@ -1,6 +1,8 @@
 //! Running totals that the shard writes and anyone may read.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
+
+use crate::metrics::Cells;
 
 macro_rules! counters {
     ($($variant:ident = $name:literal, $help:literal;)*) => {
@@ -31,6 +33,10 @@ macro_rules! counters {
 counters! {
     MemberMessages = "member_messages", "Order-entry messages taken from members.";
     MalformedMessages = "malformed_messages", "Members' packets or messages that could not be read.";
+    Orders = "orders", "New orders accepted.";
+    Replaces = "replaces", "Replacements accepted.";
+    Trades = "trades", "Executions between two of our orders.";
+    Volume = "volume", "Shares and contracts traded.";
     Logins = "logins", "Logins accepted.";
     RefusedLogins = "refused_logins", "Logins refused.";
     Disconnects = "disconnects", "Logins that ended.";
@@ -44,26 +50,24 @@ counters! {
     JournalWaits = "journal_waits", "Turns in which the shard took no input because the journal's ring was full.";
 }
 
-/// One shard's counters.
+/// One shard's counters, at the head of its other [figures](crate::metrics).
 #[derive(Debug)]
-pub struct Counters([AtomicU64; Counter::ALL.len()]);
-
-impl Default for Counters {
-    fn default() -> Self {
-        Self([const { AtomicU64::new(0) }; _])
-    }
+pub struct Counters {
+    pub(crate) cells: Cells,
+    /// How many feeds have a row.
+    pub(crate) feeds: usize,
 }
 
 impl Counters {
     /// The total so far.
     pub fn get(&self, counter: Counter) -> u64 {
-        self.0[counter as usize].load(Ordering::Acquire)
+        self.cells[counter as usize].load(Ordering::Acquire)
     }
 
     /// Only the shard writes, so this needs no locked instruction.
     #[inline]
     pub(crate) fn bump(&self, counter: Counter) {
-        let cell = &self.0[counter as usize];
+        let cell = &self.cells[counter as usize];
         cell.store(cell.load(Ordering::Relaxed) + 1, Ordering::Release);
     }
 }

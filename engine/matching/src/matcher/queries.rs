@@ -4,6 +4,7 @@ use super::Matcher;
 use crate::book::Status;
 use crate::command::{AwayQuote, Session};
 use crate::market::Market;
+use crate::settings::Rules;
 use crate::terms::Terms;
 use crate::turn::Work;
 use crate::units::{
@@ -151,6 +152,11 @@ impl Matcher {
             }
             Some(level)
         })
+    }
+
+    /// A class's rules, with the close that it has carried forward.
+    pub fn rules(&self, class: ClassId) -> Option<Rules> {
+        self.classes.get(class.index()).map(|class| class.rules)
     }
 
     /// A class's session, and whether it is halted.

@@ -1,18 +1,28 @@
 //! `venue.toml`. `docs/configuration.md` describes every key.
 
 mod feeds;
+mod holidays;
 mod instruments;
+mod lists;
 mod network;
+mod operation;
 mod port;
+mod spelling;
 mod values;
 
 pub use feeds::FeedProtocol;
 pub(crate) use feeds::{Feed, FeedRecovery, Publish, PublishProtocol, Sizes};
-pub(crate) use instruments::{Equity, OptionClass};
+pub(crate) use holidays::{Holidays, calendar_warning};
+pub use instruments::Market;
+pub(crate) use instruments::{Equity, OptionClass, series_name};
 pub use network::Driver;
+#[cfg(feature = "dpdk")]
+pub(crate) use network::NEEDS_DEVICE;
 pub(crate) use network::Network;
+pub use operation::Host;
 pub(crate) use port::Source;
 pub use port::{Carrier, Port};
+pub(crate) use values::symbol;
 
 use std::collections::HashSet;
 use std::fmt;
@@ -61,6 +71,8 @@ pub(crate) struct Venue {
     pub(crate) state_dir: PathBuf,
     #[serde(default)]
     pub(crate) schedule: Schedule,
+    /// The holidays, if not those built in.
+    calendar: Option<PathBuf>,
     /// Our own codes on UQDF and CQS.
     #[serde(default)]
     pub(crate) own_codes: Vec<VenueCode>,
@@ -109,6 +121,15 @@ pub struct Config {
     pub(crate) limits: Limits,
     #[serde(default)]
     pub(crate) journal: Journal,
+    #[serde(default)]
+    pub(crate) hardware: operation::Hardware,
+    pub(crate) metrics: Option<operation::Metrics>,
+    #[serde(skip)]
+    pub(crate) holidays: Holidays,
+    #[serde(default, rename = "equity_list")]
+    equity_lists: Vec<lists::EquityList>,
+    #[serde(default, rename = "series_list")]
+    series_lists: Vec<lists::SeriesList>,
     #[serde(default, rename = "equity")]
     pub(crate) equities: Vec<Spanned<Equity>>,
     #[serde(default, rename = "option_class")]
@@ -124,12 +145,7 @@ pub struct Config {
 impl Config {
     /// Reads and checks a file.
     pub fn load(file: &Path) -> Result<Self, Error> {
-        let unreadable = |cause: std::io::Error| Error {
-            file: file.into(),
-            line: None,
-            problem: cause.to_string(),
-        };
-        Self::parse(&std::fs::read_to_string(file).map_err(unreadable)?, file)
+        Self::parse(&lists::read(file, insidequote_feed::files::text::decode)?, file)
     }
 
     /// Checks `text` as the contents of `file`, at whose folder relative paths start.
@@ -146,9 +162,10 @@ impl Config {
                 .collect(),
         };
         let mut config: Self =
-            toml::from_str(text).map_err(|flaw| error(flaw.span(), flaw.message()))?;
+            spelling::parse(text).map_err(|flaw| error(flaw.span(), flaw.message()))?;
         config.check().map_err(|(span, problem)| error(Some(span), &problem))?;
         let folder = file.parent().unwrap_or(Path::new(""));
+        config.read_files(folder)?;
         config.venue.state_dir = folder.join(&config.venue.state_dir);
         config.journal.ring_dir = config.journal.ring_dir.map(|dir| folder.join(dir));
         Ok(config)
@@ -184,7 +201,7 @@ impl Config {
     }
 
     fn check(&self) -> Result<(), Flaw> {
-        each(std::slice::from_ref(&self.network), Network::check)?;
+        each(std::slice::from_ref(&self.network), |it| it.check(!self.profiles().is_empty()))?;
         each(&self.equities, |equity| equity.rules().map(drop))?;
         each(&self.option_classes, OptionClass::check)?;
         feeds::check(self)?;

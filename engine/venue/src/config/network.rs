@@ -29,10 +29,14 @@ pub(crate) struct Network {
     pub(crate) vlan: Option<Bounded<1, 4094>>,
 }
 
+/// What a DPDK venue without a device is told.
+pub(crate) const NEEDS_DEVICE: &str = "the dpdk driver needs a `device`, such as \
+    \"net_tap0,iface=venue0\", or a NIC profile in `hardware.profiles` that gives `nic.pci`";
+
 impl Network {
-    pub(super) fn check(&self) -> Result<(), String> {
-        if self.driver == Driver::Dpdk && self.device.is_none() {
-            return Err("the dpdk driver needs a `device`, such as \"0000:3b:00.0\" or \"net_tap0,iface=venue0\"".into());
+    pub(super) fn check(&self, has_profiles: bool) -> Result<(), String> {
+        if self.driver == Driver::Dpdk && self.device.is_none() && !has_profiles {
+            return Err(NEEDS_DEVICE.into());
         }
         Ok(())
     }

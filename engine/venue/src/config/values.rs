@@ -9,6 +9,24 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 use serde::{Deserialize, Deserializer, de};
 
+use crate::record::Name;
+
+/// A symbol all in small letters is raised. Any other keeps its case, because CQS marks rights and
+/// preferred shares with small letters.
+pub(crate) fn symbol<const N: usize>(text: &str) -> Result<Name<N>, String> {
+    if text.contains(|it: char| it.is_ascii_uppercase()) {
+        text.parse()
+    } else {
+        text.to_ascii_uppercase().parse()
+    }
+}
+
+pub(super) fn raised<'de, D: Deserializer<'de>, const N: usize>(
+    input: D,
+) -> Result<Name<N>, D::Error> {
+    symbol(&String::deserialize(input)?).map_err(de::Error::custom)
+}
+
 /// A whole number from `MIN` to `MAX`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "i64")]
@@ -79,10 +97,10 @@ written! {
         let year = date.year().try_into().map_err(|_| "not a date of our era")?;
         Ok(Date { year, month: date.month().unsigned_abs(), day: date.day().unsigned_abs() })
     };
-    FirmId(Firm) = |text| Firm::new(text).ok_or_else(|| "a firm is 1 to 4 capital letters or digits".into());
+    FirmId(Firm) = |text| Firm::new(&text.to_ascii_uppercase()).ok_or_else(|| "a firm is 1 to 4 letters or digits".into());
     VenueCode(u8) = |text| match text.as_bytes() {
-        &[letter] if letter.is_ascii_uppercase() => Ok(letter),
-        _ => Err("a venue's code is one capital letter".into()),
+        &[letter] if letter.is_ascii_alphabetic() => Ok(letter.to_ascii_uppercase()),
+        _ => Err("a venue's code is one letter".into()),
     };
 }
 

@@ -23,6 +23,9 @@ impl Engine {
                 self.define_option_class(root, underlying, rules, effects)
             }
             Definition::Series { class, name } => self.define_series(class, name, effects),
+            Definition::Protection { class, margin } => {
+                self.switch_protection(class, margin, effects)
+            }
             Definition::Port(settings) => self.define_port(settings, effects),
             Definition::Appointment { class, firm, appointed } => {
                 self.run(&Command::Appoint { class, firm, appointed }, effects)?;

@@ -135,6 +135,16 @@ impl Directory {
             .then(|| self.symbols.get(&Alpha(*head)).copied())?
     }
 
+    /// The class of the stock with this symbol.
+    pub(crate) fn equity_class(&self, symbol: Name<8>) -> Option<ClassId> {
+        Some(self.listing(self.find_equity(&symbol.padded::<8>())?)?.class())
+    }
+
+    /// A series of a class, if it is listed.
+    pub(crate) fn series_of(&self, class: ClassId, name: &SeriesName) -> Option<InstrumentId> {
+        self.find_series(&self.series_key(class, name)?)
+    }
+
     /// The option class with this root.
     pub(crate) fn find_root(&self, root: Name<5>) -> Option<ClassId> {
         self.roots.get(&root.widened()).copied()

@@ -5,6 +5,7 @@ mod define;
 mod directory;
 mod gateway;
 mod output;
+mod protection;
 mod publish;
 mod quotes;
 mod report;

@@ -3,7 +3,9 @@
 
 use std::num::NonZeroU32;
 
-use insidequote_matching::{ClassId, Date, EquityRules, Firm, OptionRules, Port, Price, Quantity};
+use insidequote_matching::{
+    ClassId, Date, EquityRules, Firm, Margin, OptionRules, Port, Price, Quantity,
+};
 use serde::{Deserialize, Serialize};
 
 use super::Name;
@@ -87,4 +89,6 @@ pub enum Definition {
     Port(PortSettings),
     /// A market maker's appointment to a class begins or ends.
     Appointment { class: ClassId, firm: Firm, appointed: bool },
+    /// The operator switches an equity's Limit Order Protection on, with this margin, or off.
+    Protection { class: ClassId, margin: Option<Margin> },
 }

@@ -80,6 +80,10 @@ impl Sequencer {
         self.journal.room() >= self.reserve_bytes
     }
 
+    pub(crate) fn journal(&self) -> &Writer {
+        &self.journal
+    }
+
     /// Syncs the journal and removes its ring.
     pub(crate) fn close(self) -> Result<Engine, Error> {
         drop(self.outbox);

@@ -1,9 +1,12 @@
 //! Every stream's messages, for the sessions to send.
 
+use std::sync::Arc;
+
 use insidequote_protocols::wire::Sequence;
 
 use super::history::History;
 use super::ring::Ring;
+use crate::counters::Counters;
 use crate::engine::Engine;
 use crate::record::{Place, Stream};
 
@@ -21,6 +24,8 @@ pub(crate) struct Outbox {
     /// The streams that may have something to send, so that idle ones cost nothing.
     pending: Vec<Stream>,
     history: History,
+    /// They are here because only live inputs, not recovered ones, reach the outbox.
+    pub(crate) counters: Arc<Counters>,
 }
 
 impl Outbox {
@@ -32,7 +37,7 @@ impl Outbox {
             Slot { ring, epoch, is_pending: false }
         };
         let slots: Box<[_]> = Stream::all(engine.setup().ports).map(slot).collect();
-        Self { pending: Vec::with_capacity(slots.len()), slots, history }
+        Self { pending: Vec::with_capacity(slots.len()), slots, history, counters: Arc::default() }
     }
 
     /// Keeps a stream's latest messages at hand. Call it at start-up, for each that has a reader.

@@ -51,6 +51,9 @@ impl<L: Log> Effects for Recorder<'_, L> {
         if self.filled >= RECORD_BYTES {
             self.finish();
         }
+        if let Some(outbox) = &self.outbox {
+            outbox.counters.note(entry);
+        }
         if let (Entry::Message { stream, message, .. }, Some(outbox)) = (entry, &mut self.outbox) {
             outbox.push(*stream, message.0);
         }

@@ -8,7 +8,9 @@ mod clock;
 mod context;
 mod feeds_in;
 mod feeds_out;
+mod host;
 mod members;
+mod operator;
 mod reconcile;
 mod schedule;
 mod serve;
@@ -16,7 +18,9 @@ mod state;
 
 pub use clock::{Clock, Now};
 pub use feeds_in::{FeedHealth, FeedLine};
-pub use serve::{pin_to_core, serve};
+pub use host::pin_to_core;
+pub use operator::MetricsPort;
+pub use serve::serve;
 
 use std::net::SocketAddrV4;
 use std::sync::Arc;
@@ -43,6 +47,8 @@ const TIMER_INTERVAL: Duration = Duration::from_millis(1);
 
 /// A running venue on one driver.
 pub struct Shard<T> {
+    /// First, so that its socket goes while the state directory is still locked.
+    operator: operator::Operator,
     transport: T,
     sequencer: Sequencer,
     members: Members,
@@ -67,8 +73,8 @@ impl<T: Transport> Shard<T> {
         let mut notices = Vec::new();
         let mut sequencer = state::open(config, now.wall, &mut notices)?;
         let feeds_out = FeedsOut::bind(config, &mut transport, &mut sequencer)?;
-        let mut scheduler = Scheduler::new(config.venue.schedule);
-        let counters = Arc::<Counters>::default();
+        let mut scheduler = Scheduler::new(config);
+        let counters = Arc::clone(&sequencer.outbox.counters);
         let context = &mut Context { now, sequencer: &mut sequencer, counters: &counters };
         FeedsIn::begin(context);
         scheduler.begin(context);
@@ -77,7 +83,9 @@ impl<T: Transport> Shard<T> {
         scheduler.poll(context);
         let sending = Vec::with_capacity(sequencer.outbox.stream_count());
         let next_timers = now.monotonic;
+        notices.extend(crate::config::calendar_warning(scheduler.days_left().into()));
         Ok(Self {
+            operator: operator::Operator::default(),
             transport,
             sequencer,
             members,
@@ -94,6 +102,7 @@ impl<T: Transport> Shard<T> {
     /// Takes one burst of input and sends what may be sent. Returns whether there was any input.
     #[inline]
     pub fn turn(&mut self, now: Now) -> bool {
+        self.time_last_turn(now);
         let context =
             &mut Context { now, sequencer: &mut self.sequencer, counters: &self.counters };
         let mut events = 0;
@@ -115,6 +124,7 @@ impl<T: Transport> Shard<T> {
             self.counters.bump(Counter::JournalWaits);
         }
         self.send(now);
+        self.attend(now);
         events > 0
     }
 
@@ -193,6 +203,7 @@ impl<T: Transport> Shard<T> {
     /// Sends what is waiting, syncs the journal, and gives back the books as they ended.
     pub fn close(mut self, now: Now) -> Result<Engine, Error> {
         self.send(now);
+        drop(self.operator);
         self.sequencer.close()
     }
 }

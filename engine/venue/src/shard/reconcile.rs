@@ -1,12 +1,12 @@
 //! Brings a state directory into line with the configuration, by journaling the differences.
 
-use insidequote_matching::{ClassId, PortId, Refusal, Rules};
+use insidequote_matching::{PortId, Refusal, Rules};
 
 use super::context::Context;
-use crate::config::{Config, OptionClass};
+use crate::config::{Config, Equity, OptionClass};
 use crate::engine::Directory;
 use crate::error::Error;
-use crate::record::{Definition, Input, Name, Stream};
+use crate::record::{Definition, Input, Stream};
 
 pub(super) fn define(
     config: &Config,
@@ -14,11 +14,7 @@ pub(super) fn define(
     notices: &mut Vec<String>,
 ) -> Result<(), Error> {
     for equity in config.equities.iter().map(AsRef::as_ref) {
-        let (symbol, rules) = (equity.symbol, equity.rules().map_err(Error::Setup)?);
-        let known = equity_class(directory(context), symbol);
-        if known.is_none_or(|class| directory(context).class(class).rules != Rules::Equity(rules)) {
-            submit(Definition::Equity { symbol, rules }, format_args!("equity {symbol}"), context)?;
-        }
+        define_equity(equity, context, notices)?;
     }
     for class in &config.option_classes {
         define_option_class(class.as_ref(), context)?;
@@ -42,10 +38,38 @@ pub(super) fn define(
     Ok(())
 }
 
+fn define_equity(
+    table: &Equity,
+    context: &mut Context,
+    notices: &mut Vec<String>,
+) -> Result<(), Error> {
+    let (symbol, rules) = (table.symbol, table.rules().map_err(Error::Setup)?);
+    let (definition, what) =
+        (Definition::Equity { symbol, rules }, format_args!("equity {symbol}"));
+    let Some(class) = directory(context).equity_class(symbol) else {
+        return submit(definition, what, context);
+    };
+    // The operator's switch holds through any edit but one that makes the file agree with it.
+    let switched = context.sequencer.engine.switched_protection(class);
+    let switched = switched.filter(|it| it.is_some() != rules.limit_order_protection.is_some());
+    if directory(context).class(class).rules != Rules::Equity(rules) {
+        submit(definition, what, context)?;
+        if let Some(margin) = switched {
+            let margin = margin.map(|before| table.lop_margin().unwrap_or(before));
+            submit(Definition::Protection { class, margin }, what, context)?;
+        }
+    }
+    notices.extend(switched.map(|margin| {
+        let state = if margin.is_some() { "on" } else { "off" };
+        format!("Limit Order Protection stays {state} for {symbol}, as the operator switched it")
+    }));
+    Ok(())
+}
+
 fn define_option_class(table: &OptionClass, context: &mut Context) -> Result<(), Error> {
     let (root, underlying, mut rules) = (table.root, table.underlying(), table.rules());
     let what = format_args!("option class {root}");
-    rules.underlying = equity_class(directory(context), underlying);
+    rules.underlying = directory(context).equity_class(underlying);
     let known = directory(context).find_root(root).map(|class| *directory(context).class(class));
     if known
         .is_none_or(|class| (class.rules, class.underlying) != (Rules::Option(rules), underlying))
@@ -54,8 +78,7 @@ fn define_option_class(table: &OptionClass, context: &mut Context) -> Result<(),
     }
     let class = directory(context).find_root(root).expect("just defined");
     for name in table.series() {
-        let key = directory(context).series_key(class, &name);
-        if key.and_then(|key| directory(context).find_series(&key)).is_none() {
+        if directory(context).series_of(class, &name).is_none() {
             submit(Definition::Series { class, name }, what, context)?;
         }
     }
@@ -76,10 +99,6 @@ fn define_option_class(table: &OptionClass, context: &mut Context) -> Result<(),
 
 fn directory<'a>(context: &'a Context) -> &'a Directory {
     context.sequencer.engine.directory()
-}
-
-fn equity_class(directory: &Directory, symbol: Name<8>) -> Option<ClassId> {
-    Some(directory.listing(directory.find_equity(&symbol.padded::<8>())?)?.class())
 }
 
 fn submit(

@@ -6,7 +6,7 @@ use insidequote_matching::{Command, Cross, Session, Timestamp};
 
 use super::calendar::{Calendar, Day};
 use super::context::Context;
-use crate::config::Schedule;
+use crate::config::Config;
 use crate::record::Input;
 
 const IMBALANCE_INTERVAL: Duration = Duration::from_secs(5);
@@ -20,13 +20,18 @@ pub(super) struct Scheduler {
 }
 
 impl Scheduler {
-    pub(super) fn new(schedule: Schedule) -> Self {
+    pub(super) fn new(config: &Config) -> Self {
         Self {
-            calendar: Calendar::new(schedule),
+            calendar: Calendar::new(config),
             today: None,
             latest: Timestamp(0),
             next_imbalances: Timestamp(0),
         }
+    }
+
+    /// How many days the list of holidays still covers.
+    pub(super) fn days_left(&self) -> u32 {
+        self.today.map_or(0, |day| day.days_left)
     }
 
     /// A new venue needs a date before it lists anything, and lists it before the open.

@@ -6,6 +6,8 @@ mod configuration;
 mod feed_loss;
 mod feed_servers;
 mod feeds_in;
+mod metrics;
+mod operator;
 mod options;
 mod orders;
 mod recovery;

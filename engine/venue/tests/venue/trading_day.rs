@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use insidequote_feed::sip;
+use insidequote_matching::Session::{self, Closed, MarketHours, PostMarket, PreMarket};
+use insidequote_matching::{ClassId, Timestamp};
 use insidequote_protocols::ouch5::EnterOrder;
 use insidequote_protocols::wire::{Alpha, Code};
 
@@ -116,4 +118,91 @@ fn a_clock_that_steps_back_reopens_nothing() {
     rig.jump_to(at(15, 0));
     rig.send(member, order(1, b'B', 100, "10.00"), PLAIN);
     assert_eq!(rig.replies(member), ["Rejected 1 2"]);
+}
+
+fn instant(utc: &str) -> Timestamp {
+    Timestamp(format!("{utc}Z").parse::<jiff::Timestamp>().unwrap().as_nanosecond() as u64)
+}
+
+fn open_at(utc: &str, calendar: Option<&str>) -> Rig {
+    let (dir, mut keys) = (tempfile::tempdir().unwrap(), "schedule = 'us-eastern'".to_owned());
+    if let Some(calendar) = calendar {
+        std::fs::write(dir.path().join("days.csv"), calendar).unwrap();
+        keys += "\ncalendar = 'days.csv'";
+    }
+    Rig::open(dir, &configuration(&keys, ""), instant(utc)).unwrap()
+}
+
+fn session_at(rig: &mut Rig, time: Timestamp) -> Session {
+    rig.jump_to(time.since(MIDNIGHT));
+    rig.shard.engine().matcher().state(ClassId(0)).unwrap().0
+}
+
+/// One run of the venue, whose session must change at each of these times in UTC and not before.
+fn changes(rig: &mut Rig, changes: &[(&str, Session)]) {
+    let mut before = session_at(rig, rig.now.wall);
+    for &(utc, session) in changes {
+        assert_eq!(session_at(rig, Timestamp(instant(utc).0 - 1_000_000_000)), before, "{utc}");
+        assert_eq!(session_at(rig, instant(utc)), session, "{utc}");
+        before = session;
+    }
+    assert_eq!(rig.allocations, 0);
+}
+
+#[test]
+fn the_day_follows_both_changes_of_the_clocks() {
+    changes(
+        &mut open_at("2026-03-06T14:00", None),
+        &[
+            ("2026-03-06T14:30", MarketHours),
+            ("2026-03-06T21:00", PostMarket),
+            ("2026-03-07T01:00", Closed),
+            ("2026-03-08T15:00", Closed),
+            ("2026-03-09T08:00", PreMarket),
+            ("2026-03-09T13:30", MarketHours),
+        ],
+    );
+    changes(
+        &mut open_at("2026-10-30T13:00", None),
+        &[
+            ("2026-10-30T13:30", MarketHours),
+            ("2026-10-30T20:00", PostMarket),
+            ("2026-10-31T00:00", Closed),
+            ("2026-11-01T15:00", Closed),
+            ("2026-11-02T09:00", PreMarket),
+            ("2026-11-02T14:30", MarketHours),
+        ],
+    );
+}
+
+#[test]
+fn thanksgiving_is_shut_and_the_next_day_is_half() {
+    changes(
+        &mut open_at("2026-11-25T22:00", None),
+        &[
+            ("2026-11-26T01:00", Closed),
+            ("2026-11-26T15:00", Closed),
+            ("2026-11-27T09:00", PreMarket),
+            ("2026-11-27T14:30", MarketHours),
+            ("2026-11-27T18:00", PostMarket),
+            ("2026-11-27T22:00", Closed),
+        ],
+    );
+}
+
+#[test]
+fn a_calendar_of_ones_own_applies_and_says_when_it_runs_out() {
+    let calendar = Some("\u{feff}Date;Close\r\n2030/07/03;1:00 PM\r\n2030/07/04;CLOSED\r\n");
+    let warning =
+        |rig: &Rig| rig.shard.notices().iter().find(|it| it.contains("calendar")).cloned();
+    let rig = &mut open_at("2030-07-03T15:00", calendar);
+    assert_eq!(warning(rig), None);
+    let days = [
+        ("2030-07-03T17:00", PostMarket),
+        ("2030-07-03T21:00", Closed),
+        ("2030-07-04T15:00", Closed),
+    ];
+    changes(rig, &days);
+    assert!(warning(&open_at("2030-12-22T15:00", calendar)).unwrap().contains("within 10 days"));
+    assert!(warning(&open_at("2031-01-01T15:00", calendar)).unwrap().contains("has run out"));
 }

@@ -9,6 +9,7 @@ use insidequote_protocols::wire::Sequence;
 use crate::config;
 use crate::counters::Counter;
 use crate::engine::is_well_formed;
+use crate::metrics::PortFigure;
 use crate::record::{Bytes, Input, Protocol, Stream};
 use crate::shard::context::Context;
 
@@ -88,9 +89,16 @@ impl Desk {
         is_message
     }
 
+    /// A login has begun.
+    pub(super) fn joined(&self, context: &Context) {
+        context.counters.bump(Counter::Logins);
+        context.counters.set_port(self.port, PortFigure::LoggedIn, 1);
+    }
+
     /// A login has ended, for whatever reason.
     pub(super) fn left(&self, context: &mut Context) {
         context.counters.bump(Counter::Disconnects);
+        context.counters.set_port(self.port, PortFigure::LoggedIn, 0);
         self.cancel_orders(context);
     }
 

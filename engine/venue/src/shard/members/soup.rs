@@ -141,7 +141,7 @@ impl SoupPorts {
                 }
                 self.ports[port].holder = Some(slot);
                 self.list(slot);
-                context.counters.bump(Counter::Logins);
+                self.ports[port].desk.joined(context);
                 context.sequencer.outbox.mark(stream);
             }
         }

@@ -96,7 +96,7 @@ impl UdpPorts {
                 if logged_in {
                     port.leave(context);
                     port.is_logged_in = true;
-                    context.counters.bump(Counter::Logins);
+                    port.desk.joined(context);
                 }
                 for message in messages {
                     port.desk.take(message, context);
