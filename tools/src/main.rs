@@ -1,14 +1,19 @@
 //! An exchange in a box for US equities and options.
 
 mod audit;
+mod client;
+mod demo;
 mod explain;
 mod feed;
 mod init;
 mod journal;
 mod output;
+mod replay;
+mod sandbox;
 mod scenario;
 mod serve;
 mod tally;
+mod ticket;
 
 use std::process::ExitCode;
 
@@ -26,10 +31,16 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a venue, a generated market and members, and print a summary
+    Demo(demo::Arguments),
     /// Write a commented venue.toml with fresh passwords
     Init(init::Arguments),
     /// Run a venue
     Serve(serve::Arguments),
+    /// Log in to a venue, and send typed or scripted orders
+    Client(client::Arguments),
+    /// Send recorded quotes and orders through a venue, and check the result
+    Replay(replay::Arguments),
     /// Run scenarios through the matcher, and check what they expect
     Scenario(scenario::Arguments),
     /// Read captures and quote files
@@ -47,6 +58,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Client(arguments) => client::run(&arguments),
+        Command::Replay(arguments) => replay::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Serve(arguments) => serve::run(&arguments),
         Command::Scenario(arguments) => scenario::run(&arguments),

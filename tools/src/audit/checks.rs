@@ -118,7 +118,9 @@ impl Audit {
     /// An order that meets a crossed market keeps the exception, though its own trades uncross it.
     fn began_crossed(&mut self, taker: OrderKey, instrument: InstrumentId) -> bool {
         let known = self.taker.filter(|&(key, _)| key == taker);
-        self.taker.insert(known.unwrap_or_else(|| (taker, self.market.is_crossed(instrument)))).1
+        let now =
+            || self.crossed_before_unshown.unwrap_or_else(|| self.market.is_crossed(instrument));
+        self.taker.insert(known.unwrap_or_else(|| (taker, now()))).1
     }
 
     fn sweep(&self, taker: OrderKey) -> Option<Iso> {

@@ -42,6 +42,9 @@ pub(crate) struct Audit {
     arrival: Option<Arrival>,
     /// The order that is taking liquidity, and whether the NBBO was crossed when it began.
     taker: Option<(OrderKey, bool)>,
+    /// Whether the NBBO was crossed before the shares that have just left the display did. A resting
+    /// order's shares leave before it takes, and may be what crossed it.
+    crossed_before_unshown: Option<bool>,
     time: Timestamp,
     report: Report,
 }
@@ -66,7 +69,7 @@ impl Audit {
     }
 
     fn see_command(&mut self, command: &Command) {
-        (self.arrival, self.taker) = (None, None);
+        (self.arrival, self.taker, self.crossed_before_unshown) = (None, None, None);
         match *command {
             Command::Enter(order) | Command::Replace { replacement: order, .. } => {
                 let NewOrder { key, instrument, terms } = order;
@@ -108,6 +111,12 @@ impl Audit {
             | Event::SelfMatched { order, open, .. } => self.settle(order, open),
             _ => {}
         }
+        self.crossed_before_unshown = match *event {
+            Event::Unshown { instrument, .. } => {
+                self.crossed_before_unshown.or_else(|| Some(self.market.is_crossed(instrument)))
+            }
+            _ => None,
+        };
         self.market.see_event(event);
     }
 

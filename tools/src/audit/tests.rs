@@ -185,6 +185,22 @@ fn our_round_lot_crosses_the_nbbo_and_an_odd_lot_does_not() {
 }
 
 #[test]
+fn a_resting_taker_counts_in_the_nbbo_that_it_meets() {
+    let (reference, quantity, left) = (Reference(2), Quantity(100), Quantity(0));
+    let withdrawn = || {
+        let journal = nasdaq().pair(buy(1009)).show(Side::Buy, 100, 1008).quote(b'P', 1000, 1007);
+        journal.command(Command::Tick).event(Event::Unshown {
+            instrument: XYZ,
+            reference,
+            quantity,
+            left,
+        })
+    };
+    withdrawn().take(1009).finds("", "crossed-nbbo");
+    withdrawn().command(Command::Tick).take(1009).finds("trade-through", "");
+}
+
+#[test]
 fn a_locking_or_crossing_display_is_found() {
     nasdaq().enter(buy(1010)).show(Side::Buy, 100, 1009).finds("", "");
     nasdaq().enter(buy(1010)).show(Side::Buy, 100, 1010).finds("locking-display", "");

@@ -41,7 +41,7 @@ impl Serialize for Message<'_> {
 }
 
 /// Fields in wire order. A name that comes again is numbered, as in `price_2`.
-struct Object<'a>(&'a dyn Fields);
+pub(crate) struct Object<'a>(pub(crate) &'a dyn Fields);
 
 impl Serialize for Object<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

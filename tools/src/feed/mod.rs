@@ -3,10 +3,10 @@
 mod decode;
 mod faults;
 mod market;
-mod message;
+pub(crate) mod message;
 mod nbbo;
 mod quotes;
-mod streams;
+pub(crate) mod streams;
 
 use anyhow::Result;
 

@@ -10,14 +10,14 @@ const MAX_WAITING: usize = 4096;
 const MAX_DISTANCE: u32 = 1 << 24;
 
 /// A segment cut down to its new bytes.
-pub(super) struct Piece {
-    pub(super) payload: Payload,
+pub(crate) struct Piece {
+    pub(crate) payload: Payload,
     /// How many bytes before it were never captured.
-    pub(super) missing: u64,
+    pub(crate) missing: u64,
 }
 
 /// One direction of a connection.
-pub(super) struct Stream {
+pub(crate) struct Stream {
     /// TCP's number for the first byte.
     origin: u32,
     /// How many bytes have been passed on or given up.
@@ -26,15 +26,15 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub(super) fn starting_at(sequence: u32) -> Self {
+    pub(crate) fn starting_at(sequence: u32) -> Self {
         Self { origin: sequence, position: 0, waiting: BTreeMap::new() }
     }
 
-    pub(super) fn owns(&self, sequence: u32) -> bool {
+    pub(crate) fn owns(&self, sequence: u32) -> bool {
         self.distance(sequence).unsigned_abs() < MAX_DISTANCE
     }
 
-    pub(super) fn push(&mut self, sequence: u32, mut payload: Payload) {
+    pub(crate) fn push(&mut self, sequence: u32, mut payload: Payload) {
         let distance = self.distance(sequence);
         let seen = distance.min(0).unsigned_abs() as usize;
         payload.bytes.drain(..seen.min(payload.bytes.len()));
@@ -45,7 +45,7 @@ impl Stream {
     }
 
     /// The next bytes in order. Once the stream `has_ended`, nothing more is waited for.
-    pub(super) fn pop(&mut self, has_ended: bool) -> Option<Piece> {
+    pub(crate) fn pop(&mut self, has_ended: bool) -> Option<Piece> {
         let gives_up = has_ended || self.waiting.len() > MAX_WAITING;
         let first = self.waiting.first_entry().filter(|it| gives_up || *it.key() <= self.position);
         let (start, mut payload) = first?.remove_entry();
