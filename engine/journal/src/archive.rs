@@ -58,7 +58,7 @@ impl Segment {
     fn open(dir: &Directory, id: JournalId, start: Position) -> Result<Self> {
         let path = dir.segment_path(start);
         let Some(file) = if_present(File::open(&path)).at(&path)? else {
-            return Err(Error::Missing { file: path });
+            return Err(dir.absence(start));
         };
         if Header::read(&file, &path)? != Header::of_segment(id, start) {
             return Err(Error::damaged(&path, 0, "the segment belongs elsewhere"));
@@ -86,8 +86,8 @@ pub(crate) struct Archive {
 }
 
 impl Archive {
-    pub(crate) fn open(dir: Directory, id: JournalId) -> Result<Self> {
-        let segment = Segment::open(&dir, id, Position::START)?;
+    pub(crate) fn open(dir: Directory, id: JournalId, start: Position) -> Result<Self> {
+        let segment = Segment::open(&dir, id, start)?;
         Ok(Self { dir, id, segment })
     }
 
@@ -99,7 +99,8 @@ impl Archive {
             return Ok(());
         }
         let start = self.dir.segments()?.into_iter().rfind(|&start| start <= position);
-        self.segment = Segment::open(&self.dir, self.id, start.unwrap_or_default())?;
+        let start = start.ok_or_else(|| self.dir.absence(position))?;
+        self.segment = Segment::open(&self.dir, self.id, start)?;
         if self.segment.offset_of(position) > length(&self.segment)? {
             return Err(Error::NoRecord { position });
         }
@@ -130,9 +131,7 @@ impl Archive {
                 (found, None) if head.segment <= self.segment.start => {
                     return self.end(found, position, head.synced).map(Next::End);
                 }
-                (Found::Nothing, _) => {
-                    return Err(Error::Missing { file: self.dir.segment_path(position) });
-                }
+                (Found::Nothing, _) => return Err(self.dir.absence(position)),
                 _ => return Err(self.segment.damaged(position, BAD_RECORD)),
             }
         }

@@ -1,49 +1,59 @@
-//! The thread that moves the ring to disk.
+//! The chore that moves the ring to disk.
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicI32};
-use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::sync::atomic::AtomicI32;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use crate::error::{At, Error, Result};
+use crate::host::Chore;
 use crate::options::Options;
 use crate::ring_file::RingFile;
 use crate::segments::Segments;
+use crate::worker::Worker;
 
-#[derive(Default)]
-struct Signals {
-    stop: AtomicBool,
-    /// Why the last pass failed, or zero.
-    errno: AtomicI32,
-}
+const RETRY_INTERVAL: Duration = Duration::from_millis(5);
 
 pub(crate) struct Archiver {
-    signals: Arc<Signals>,
-    thread: JoinHandle<Result<()>>,
+    /// Why the last pass failed, or zero.
+    errno: Arc<AtomicI32>,
+    worker: Worker<Work>,
 }
 
 impl Archiver {
-    pub(crate) fn spawn(ring: Arc<RingFile>, segments: Segments, options: Options) -> Result<Self> {
-        let signals = Arc::new(Signals::default());
-        let path = ring.path().to_owned();
-        let work = Work { ring, segments, options, signals: Arc::clone(&signals) };
-        let thread =
-            thread::Builder::new().name("archiver".into()).spawn(|| work.run()).at(&path)?;
-        Ok(Self { signals, thread })
+    pub(crate) fn spawn(
+        ring: Arc<RingFile>,
+        segments: Segments,
+        options: &Options,
+    ) -> Result<Self> {
+        let (errno, path) = (Arc::<AtomicI32>::default(), ring.path().to_owned());
+        let work = Work {
+            ring,
+            segments,
+            options: options.clone(),
+            errno: Arc::clone(&errno),
+            last_sync: Duration::ZERO,
+        };
+        Ok(Self { errno, worker: Worker::start(&*options.host, "archiver", work).at(&path)? })
     }
 
+    #[inline]
     pub(crate) fn failure(&self) -> Option<io::Error> {
-        let errno = self.signals.errno.load(Relaxed);
+        let errno = self.errno.load(Relaxed);
         (errno != 0).then(|| io::Error::from_raw_os_error(errno))
     }
 
-    /// Ends the thread. On success everything published is on disk.
-    pub(crate) fn finish(self) -> Result<()> {
-        self.signals.stop.store(true, Release);
-        self.thread.thread().unpark();
-        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    /// On success everything published is on disk.
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.worker.lock().pass(true)
+    }
+
+    /// Ends the thread and syncs.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        self.worker.stop();
+        self.sync()?;
+        self.worker.lock().segments.close()
     }
 }
 
@@ -51,43 +61,50 @@ struct Work {
     ring: Arc<RingFile>,
     segments: Segments,
     options: Options,
-    signals: Arc<Signals>,
+    errno: Arc<AtomicI32>,
+    last_sync: Duration,
+}
+
+impl Chore for Work {
+    fn step(&mut self, now: Duration) {
+        // After a failure only a whole pass, sync included, shows that the disk is well.
+        let sync = self.has_failed()
+            || self.is_pressed()
+            || now.saturating_sub(self.last_sync) >= self.options.sync_interval;
+        if sync {
+            self.last_sync = now;
+        }
+        let errno = match self.pass(sync).and(self.segments.top_up(self.options.reserve_bytes)) {
+            Ok(()) => 0,
+            Err(Error::Io { cause, .. }) => cause.raw_os_error().unwrap_or(nix::libc::EIO),
+            Err(_) => nix::libc::EIO,
+        };
+        // Stored only on a change, to leave the line in the writer's cache.
+        if errno != self.errno.load(Relaxed) {
+            self.errno.store(errno, Relaxed);
+        }
+    }
+
+    fn rest(&self) -> Duration {
+        if self.has_failed() {
+            self.options.archive_interval.max(RETRY_INTERVAL)
+        } else if self.is_pressed() {
+            Duration::ZERO
+        } else {
+            self.options.archive_interval
+        }
+    }
 }
 
 impl Work {
-    fn run(mut self) -> Result<()> {
-        let mut last_sync = Instant::now();
-        let mut failed = false;
-        loop {
-            if failed || !self.is_pressed() {
-                thread::park_timeout(self.options.archive_interval);
-            }
-            if self.signals.stop.load(Acquire) {
-                self.pass(true)?;
-                return self.segments.sync_with_head();
-            }
-            // After a failure only a whole pass, sync included, shows that the disk is well.
-            let sync =
-                failed || self.is_pressed() || last_sync.elapsed() >= self.options.sync_interval;
-            if sync {
-                last_sync = Instant::now();
-            }
-            let errno = match self.pass(sync) {
-                Ok(()) => 0,
-                Err(Error::Io { cause, .. }) => cause.raw_os_error().unwrap_or(nix::libc::EIO),
-                Err(_) => nix::libc::EIO,
-            };
-            // Stored only on a change, to leave the line in the writer's cache.
-            if errno != self.signals.errno.load(Relaxed) {
-                self.signals.errno.store(errno, Relaxed);
-            }
-            failed = errno != 0;
-        }
+    fn has_failed(&self) -> bool {
+        self.errno.load(Relaxed) != 0
     }
 
     fn is_pressed(&self) -> bool {
         let unsynced = self.ring.ring().published().bytes_since(self.segments.synced());
-        unsynced >= self.options.ring_bytes / 4
+        let is_awaited = self.options.sync_interval.is_zero() && unsynced > 0;
+        is_awaited || unsynced >= self.options.ring_bytes / 4
     }
 
     fn pass(&mut self, sync: bool) -> Result<()> {

@@ -24,6 +24,8 @@ pub enum Error {
     NewerVersion { file: PathBuf, version: u32 },
     #[error("no intact record starts at journal position {position}")]
     NoRecord { position: Position },
+    #[error("position {position} is past its retention: the journal now starts at {start}")]
+    Retired { position: Position, start: Position },
     #[error("the journal's ring must be a power of two of at least 256 KiB, not {bytes} bytes")]
     RingSize { bytes: u64 },
     #[error("{path:?}: {cause}")]

@@ -71,7 +71,7 @@ impl Header {
         Self { id, segment: start, synced: start }
     }
 
-    pub(crate) fn write(self, file: &File, path: &Path) -> Result<()> {
+    pub(crate) fn to_bytes(self) -> [u8; HEADER_BYTES as usize] {
         let mut stored = Stored {
             magic: MAGIC,
             version: FORMAT_VERSION.into(),
@@ -81,7 +81,7 @@ impl Header {
             checksum: 0.into(),
         };
         stored.checksum = stored.expected_checksum().into();
-        file.write_all_at(stored.as_bytes(), 0).at(path)
+        zerocopy::transmute!(stored)
     }
 
     pub(crate) fn read(file: &File, path: &Path) -> Result<Self> {

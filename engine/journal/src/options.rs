@@ -1,7 +1,10 @@
 //! A writer's settings.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
+
+use crate::host::{Host, System};
 
 /// How a [`Writer`](crate::Writer) runs. Any of these may change from one run to the next.
 #[derive(Clone, Debug)]
@@ -15,7 +18,13 @@ pub struct Options {
     /// How long the archiver sleeps between looks at the ring.
     pub archive_interval: Duration,
     /// The time between fsyncs. One comes early when a quarter of the ring is waiting for it.
+    /// With zero, each starts as soon as the archiver sees a record that needs it.
     pub sync_interval: Duration,
+    /// Disk space kept ahead of the archive. When it cannot be had the archiver reports a full
+    /// disk, and goes on writing into what it kept.
+    pub reserve_bytes: u64,
+    /// The machine, or a simulator.
+    pub host: Arc<dyn Host>,
 }
 
 impl Default for Options {
@@ -26,6 +35,8 @@ impl Default for Options {
             segment_bytes: 256 << 20,
             archive_interval: Duration::from_millis(5),
             sync_interval: Duration::from_millis(100),
+            reserve_bytes: 0,
+            host: Arc::new(System),
         }
     }
 }

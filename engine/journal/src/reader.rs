@@ -49,15 +49,15 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Opens the journal in a state directory, at its first record.
+    /// Opens the journal in a state directory, at the first record that it keeps.
     pub fn open(dir: &Path) -> Result<Self> {
         let dir = Directory::new(dir)?;
-        let id = dir.read_head()?.id;
+        let (id, start) = (dir.read_head()?.id, dir.start()?);
         Ok(Self {
             id,
-            position: Position::START,
+            position: start,
             window: Window::new(id),
-            archive: Archive::open(dir.clone(), id)?,
+            archive: Archive::open(dir.clone(), id, start)?,
             archive_end: None,
             ring: RingFile::attach(&dir, id)?,
             in_ring: false,
@@ -125,6 +125,15 @@ impl Reader {
             Some(torn)
         });
         in_archive.or_else(|| self.torn_ring.clone())
+    }
+
+    /// Moves to the start of the last segment that begins by `position`.
+    pub(crate) fn rewind_to_segment(&mut self, position: Position) -> Result<()> {
+        let start = self.dir.segments()?.into_iter().rfind(|&start| start <= position);
+        let start = start.ok_or_else(|| self.dir.absence(position))?;
+        self.archive = Archive::open(self.dir.clone(), self.id, start)?;
+        (self.position, self.in_ring, self.window) = (start, false, Window::new(self.id));
+        Ok(())
     }
 
     /// Picks the tier that holds `position`.

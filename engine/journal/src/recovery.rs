@@ -42,6 +42,25 @@ impl Recovery {
         self.reader.as_mut().map_or(Ok(None), Reader::next_record)
     }
 
+    /// Goes on from `position`, for a caller that has a snapshot of what came before. Returns
+    /// whether the journal has a record's start, or its own end, there.
+    ///
+    /// The records of that position's segment are checked. Of earlier segments, only that none
+    /// is missing or of the wrong length.
+    pub fn skip_to(&mut self, position: Position) -> Result<bool> {
+        if let Some(reader) = &mut self.reader {
+            self.dir.check_unbroken()?;
+            reader.rewind_to_segment(position)?;
+            while reader.position() < position && reader.next_record()?.is_some() {}
+        }
+        Ok(self.position() == position)
+    }
+
+    /// The position of the next record.
+    pub fn position(&self) -> Position {
+        self.reader.as_ref().map_or(Position::START, Reader::position)
+    }
+
     /// What `into_writer` will cut. Known once `next_record` has returned `None`.
     pub fn torn_tail(&self) -> Option<TornTail> {
         self.reader.as_ref()?.torn_tail()
@@ -69,6 +88,7 @@ impl Recovery {
         self.dir.check_in_place()?;
         while self.next_record()?.is_some() {}
         let Self { dir, lock, id, reader } = self;
+        let dir = dir.on(&options.host);
         let state = match &reader {
             Some(reader) => {
                 let end = reader.archive_end.as_ref().expect("the whole archive was read");

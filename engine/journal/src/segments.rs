@@ -1,13 +1,14 @@
 //! Writes the segment files and the head. Any step that fails can simply be tried again.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::directory::Directory;
 use crate::error::{At, Error, Result};
 use crate::frame::{self, MAX_FRAME_BYTES};
 use crate::header::{HEADER_BYTES, Header, JournalId};
+use crate::host::Host;
 use crate::position::Position;
 use crate::ring_file::RingFile;
 
@@ -16,16 +17,26 @@ const BATCH_BYTES: usize = 4 * MAX_FRAME_BYTES;
 struct Output {
     file: File,
     path: PathBuf,
+    host: Arc<dyn Host>,
 }
 
 impl Output {
-    fn open(path: PathBuf) -> Result<Self> {
-        Ok(Self { file: File::options().write(true).open(&path).at(&path)?, path })
+    fn open(dir: &Directory, path: PathBuf) -> Result<Self> {
+        let file = File::options().write(true).open(&path).at(&path)?;
+        Ok(Self { file, path, host: Arc::clone(&dir.host) })
+    }
+
+    fn write(&self, bytes: &[u8], offset: u64) -> Result<()> {
+        self.host.write(&self.file, &self.path, bytes, offset).at(&self.path)
     }
 
     fn sync(&self) -> Result<()> {
-        self.file.sync_data().at(&self.path)
+        self.host.sync(&self.file, &self.path).at(&self.path)
     }
+}
+
+fn install(dir: &Directory, path: &Path, header: Header) -> Result<()> {
+    dir.install("journal.draft", path, &[&header.to_bytes()])
 }
 
 pub(crate) struct Segments {
@@ -35,6 +46,10 @@ pub(crate) struct Segments {
     state: Header,
     written: Position,
     segment_bytes: u64,
+    /// The offset in the segment up to which the disk has promised space.
+    reserved: u64,
+    /// Whether the disk has refused to promise more. A new segment would then have none.
+    is_short: bool,
     batch: Box<[u8]>,
 }
 
@@ -42,25 +57,27 @@ impl Segments {
     /// Makes the files of an empty journal. The head comes last: with it the journal exists.
     pub(crate) fn create(dir: &Directory, id: JournalId) -> Result<()> {
         let header = Header::of_segment(id, Position::START);
-        dir.install(&dir.segment_path(Position::START), header)?;
-        dir.install(&dir.head_path(), header)?;
+        install(dir, &dir.segment_path(Position::START), header)?;
+        install(dir, &dir.head_path(), header)?;
         // The state directory may be new too. Its parent need not be readable.
         let parent = dir.path().join("..");
-        File::open(&parent).map_or(Ok(()), |file| file.sync_all()).at(&parent)
+        File::open(&parent).map_or(Ok(()), |file| dir.host.sync(&file, &parent)).at(&parent)
     }
 
     /// Continues the segment that `state` names from `state.synced`, cutting whatever follows.
     pub(crate) fn resume(dir: Directory, state: Header, segment_bytes: u64) -> Result<Self> {
         let segments = Self {
-            head: Output::open(dir.head_path())?,
-            segment: Output::open(dir.segment_path(state.segment))?,
+            head: Output::open(&dir, dir.head_path())?,
+            segment: Output::open(&dir, dir.segment_path(state.segment))?,
             dir,
             state,
             written: state.synced,
             segment_bytes: segment_bytes.max(1),
+            reserved: 0,
+            is_short: false,
             batch: vec![0; BATCH_BYTES].into(),
         };
-        segments.segment.file.set_len(segments.offset()).at(&segments.segment.path)?;
+        segments.trim()?;
         segments.segment.sync()?;
         segments.dir.sync()?;
         segments.write_head()?;
@@ -89,7 +106,7 @@ impl Segments {
                 let offset = ring.offset_of(self.written);
                 return Err(Error::damaged(ring.path(), offset, "the ring was overwritten"));
             }
-            self.segment.file.write_all_at(frames, self.offset()).at(&self.segment.path)?;
+            self.segment.write(frames, self.offset())?;
             self.written = self.written.plus(frames.len());
         }
         Ok(())
@@ -117,23 +134,49 @@ impl Segments {
         self.head.sync()
     }
 
+    /// Keeps `bytes` of the disk set aside past what is written.
+    pub(crate) fn top_up(&mut self, bytes: u64) -> Result<()> {
+        let (offset, wanted) = (self.offset(), bytes + bytes / 4);
+        if bytes > 0 && self.reserved < offset + bytes {
+            let Output { file, path, host } = &self.segment;
+            let result = host.reserve(file, path, offset, wanted).at(path);
+            // A next segment that is half made must be finished, or the two would overlap.
+            self.is_short = result.is_err() && !self.dir.segment_path(self.written).exists();
+            result?;
+            self.reserved = offset + wanted;
+        }
+        Ok(())
+    }
+
+    /// Syncs, and gives back the space that was set aside.
+    pub(crate) fn close(&mut self) -> Result<()> {
+        self.sync_with_head()?;
+        self.trim()
+    }
+
+    fn trim(&self) -> Result<()> {
+        self.segment.file.set_len(self.offset()).at(&self.segment.path)
+    }
+
     fn roll(&mut self) -> Result<()> {
         self.sync()?;
+        self.trim()?;
+        self.reserved = 0;
         self.dir.check_in_place()?;
         let path = self.dir.segment_path(self.written);
         // A reader may have opened the one that an earlier try made.
         if path.exists() {
             self.dir.sync()?;
         } else {
-            self.dir.install(&path, Header::of_segment(self.state.id, self.written))?;
+            install(&self.dir, &path, Header::of_segment(self.state.id, self.written))?;
         }
-        self.segment = Output::open(path)?;
+        self.segment = Output::open(&self.dir, path)?;
         self.state.segment = self.written;
         self.sync_with_head()
     }
 
     fn write_head(&self) -> Result<()> {
-        self.state.write(&self.head.file, &self.head.path)
+        self.head.write(&self.state.to_bytes(), 0)
     }
 
     fn offset(&self) -> u64 {
@@ -141,7 +184,8 @@ impl Segments {
     }
 
     fn space(&self) -> u64 {
-        self.segment_bytes.saturating_sub(self.written.bytes_since(self.state.segment))
+        let used = self.written.bytes_since(self.state.segment);
+        if self.is_short { u64::MAX } else { self.segment_bytes.saturating_sub(used) }
     }
 }
 

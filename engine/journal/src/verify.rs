@@ -6,7 +6,9 @@ use crate::archive::TornTail;
 use crate::directory::Directory;
 use crate::error::Result;
 use crate::header::{FORMAT_VERSION, JournalId};
+use crate::position::Position;
 use crate::reader::Reader;
+use crate::snapshots::Snapshots;
 
 /// What a sound journal holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,9 +20,13 @@ pub struct Summary {
     pub id: JournalId,
     /// Segment files.
     pub segments: usize,
+    /// Snapshot files.
+    pub snapshots: usize,
+    /// Where the first record that is kept lies.
+    pub start: Position,
     /// Records, in archive and ring.
     pub records: u64,
-    /// Their size with framing, which is the offset of the journal's end.
+    /// The offset of the journal's end: the size, with framing, of every record that it ever had.
     pub bytes: u64,
     /// What the next open will cut. `None` under a live writer, whose tail is merely unfinished.
     pub torn_tail: Option<TornTail>,
@@ -28,18 +34,23 @@ pub struct Summary {
     pub writer_alive: bool,
 }
 
-/// Checks every record that exists now, and changes nothing.
+/// Checks every record and snapshot that exists now, and changes nothing.
 pub fn verify(dir: &Path) -> Result<Summary> {
     let mut reader = Reader::open(dir)?;
     let writer_alive = reader.writer_alive()?;
     // A busy writer could be chased for ever.
     let ring = reader.ring.as_ref().ok().filter(|_| writer_alive);
     let stop = ring.map(|ring| ring.ring().published());
-    let mut records = 0;
+    let (start, mut records) = (reader.position(), 0);
     while stop.is_none_or(|stop| reader.position() < stop) && reader.next_record()?.is_some() {
         records += 1;
     }
+    let snapshots = Snapshots::open(dir)?;
+    let positions = snapshots.list()?;
+    positions.iter().try_for_each(|&position| snapshots.read(position).map(drop))?;
     Ok(Summary {
+        snapshots: positions.len(),
+        start,
         version: FORMAT_VERSION,
         id: reader.id(),
         segments: Directory::new(dir)?.segments()?.len(),

@@ -17,7 +17,7 @@ use crate::segments::Segments;
 
 /// The journal's one writer, made by [`Recovery::into_writer`](crate::Recovery::into_writer).
 ///
-/// Only `close` and dropping allocate, lock or make a system call.
+/// Only `sync`, `close` and dropping allocate, lock or make a system call.
 pub struct Writer {
     ring: Arc<RingFile>,
     id: JournalId,
@@ -46,7 +46,7 @@ impl Writer {
         // The link must outlive a power cut, to show that this run did not close.
         let archiver = dir
             .sync()
-            .and_then(|()| Archiver::spawn(Arc::clone(&ring), segments, options.clone()))
+            .and_then(|()| Archiver::spawn(Arc::clone(&ring), segments, options))
             .inspect_err(|_| drop(ring_link::remove(&dir, id)))?;
         let (limit, archiver) = (ring.ring().limit(), Some(archiver));
         Ok(Self { ring, id, published, limit, archiver, ring_fallback, dir, _lock: lock })
@@ -95,6 +95,7 @@ impl Writer {
     }
 
     /// Why the archiver is failing, if it is. It keeps trying, and this clears when it succeeds.
+    #[inline]
     pub fn archive_failure(&self) -> Option<io::Error> {
         self.archiver.as_ref()?.failure()
     }
@@ -107,6 +108,11 @@ impl Writer {
     /// The journal's id.
     pub fn id(&self) -> JournalId {
         self.id
+    }
+
+    /// Waits until every record is on disk.
+    pub fn sync(&self) -> Result<()> {
+        self.archiver.as_ref().map_or(Ok(()), Archiver::sync)
     }
 
     /// Syncs every record and removes the ring. On an error the ring stays for the next open.

@@ -85,6 +85,29 @@ fn a_full_disk_pushes_back_and_loses_nothing() {
 }
 
 #[test]
+fn the_reserve_is_written_after_the_disk_has_filled() {
+    let name = "full_disk::the_reserve_is_written_after_the_disk_has_filled";
+    with_small_disk(
+        name,
+        |scratch| &scratch.dir,
+        |scratch| {
+            scratch.options.reserve_bytes = 128 << 10;
+            let mut writer = scratch.writer();
+            let free = || nix::sys::statfs::statfs(&scratch.dir).unwrap().blocks_free();
+            wait_until(|| free() < 220);
+            let ballast = scratch.dir.join("ballast");
+            fs::write(&ballast, vec![1; 1 << 20]).unwrap_err();
+            append(&mut writer, 0..330);
+            wait_until(|| writer.archive_failure().is_some());
+            append(&mut writer, 330..339);
+            wait_until(|| writer.synced() == writer.published());
+            fs::remove_file(ballast).unwrap();
+            wait_until(|| writer.archive_failure().is_none());
+        },
+    );
+}
+
+#[test]
 fn a_tmpfs_too_small_for_the_ring_is_passed_over() {
     let name = "full_disk::a_tmpfs_too_small_for_the_ring_is_passed_over";
     with_small_disk(

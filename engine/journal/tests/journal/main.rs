@@ -6,5 +6,6 @@ mod crashes;
 mod damage;
 mod full_disk;
 mod reading;
+mod snapshots;
 mod support;
 mod writing;

@@ -71,6 +71,7 @@ pub(crate) fn small(ring_dir: &Path) -> Options {
         segment_bytes: 200_000,
         archive_interval: Duration::from_millis(1),
         sync_interval: Duration::from_millis(5),
+        ..Options::default()
     }
 }
 
