@@ -48,6 +48,8 @@ counters! {
     FeedRequests = "feed_requests", "Requests sent to re-request servers.";
     StaleMarkings = "stale_markings", "Times that a feed's failure made symbols stale.";
     JournalWaits = "journal_waits", "Turns in which the shard took no input because the journal's ring was full.";
+    JournalStops = "journal_stops", "Times that a full disk or a stalled archiver stopped new orders.";
+    JournalDrops = "journal_drops", "Orders and quotes dropped unanswered then, to keep room for cancels.";
 }
 
 /// One shard's counters, at the head of its other [figures](crate::metrics).

@@ -5,7 +5,7 @@
 //! | [`config`] | `venue.toml` |
 //! | [`record`] | What the journal holds: each input, then its commands, events and messages |
 //! | `engine` | Everything deterministic: an [`record::Input`] in, messages out |
-//! | `sequencer` | Journals each input and its effects before anything may be sent; recovery |
+//! | `sequencer` | Journals each input and its effects before anything may be sent; snapshots; recovery |
 //! | `feed_servers` | Retransmission and snapshots of ITCH, on a thread of their own |
 //! | [`metrics`], [`control`] | The figures in shared memory, and the operator's socket |
 //! | `shard` | Everything that is not deterministic: sockets, sessions, timers, the loop |
@@ -25,7 +25,8 @@ mod service;
 mod shard;
 
 pub use counters::{Counter, Counters};
-pub use engine::{Directory, Engine, Listing};
+pub use engine::{Digest, Directory, Engine, Listing};
 pub use error::Error;
 pub use feed_servers::FeedServers;
+pub use sequencer::{Follower, Replica, SnapshotStatus, Snapshotter};
 pub use shard::{Clock, FeedHealth, FeedLine, MetricsPort, Now, Shard, pin_to_core, serve};

@@ -3,6 +3,7 @@
 mod feeds;
 mod holidays;
 mod instruments;
+mod journal;
 mod lists;
 mod network;
 mod operation;
@@ -15,6 +16,7 @@ pub(crate) use feeds::{Feed, FeedRecovery, Publish, PublishProtocol, Sizes};
 pub(crate) use holidays::{Holidays, calendar_warning};
 pub use instruments::Market;
 pub(crate) use instruments::{Equity, OptionClass, series_name};
+pub(crate) use journal::Durability;
 pub use network::Driver;
 #[cfg(feature = "dpdk")]
 pub(crate) use network::NEEDS_DEVICE;
@@ -33,6 +35,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
+use self::journal::Journal;
 use self::values::{Bounded, VenueCode};
 
 /// What is wrong with a configuration, and where.
@@ -73,6 +76,8 @@ pub(crate) struct Venue {
     pub(crate) schedule: Schedule,
     /// The holidays, if not those built in.
     calendar: Option<PathBuf>,
+    #[serde(default)]
+    pub(crate) durability: Durability,
     /// Our own codes on UQDF and CQS.
     #[serde(default)]
     pub(crate) own_codes: Vec<VenueCode>,
@@ -102,13 +107,6 @@ impl Default for Limits {
             connections: None,
         }
     }
-}
-
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Journal {
-    pub(crate) ring_dir: Option<PathBuf>,
-    pub(crate) ring_mib: Option<Bounded<8, 65_536>>,
 }
 
 /// A venue's configuration.

@@ -5,22 +5,27 @@ use std::io;
 use std::os::unix::net::UnixListener;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use insidequote_journal::Position;
 use insidequote_matching::{EquityRules, Margin, MatchNumber, OptionRules};
 
 use super::action::{Action, Answer, Classes, Instrument, Question};
-use super::api::{NewEquity, Reply, Request, Target};
+use super::api::{Done, NewEquity, Reply, Request, Target};
 use super::link::{Caller, Silence};
 use super::{trades, wording};
 use crate::config::{Config, Equity, series_name, symbol};
 use crate::counters::Counters;
 use crate::metrics::{Figures, Gauge, Labels};
 use crate::record::Name;
+use crate::sequencer::Snapshotter;
 use crate::service::Service;
+
+const SNAPSHOT_PATIENCE: Duration = Duration::from_mins(9);
 
 pub(crate) struct Desk {
     shard: Caller<Question, Answer>,
+    snapshotter: Snapshotter,
     counters: Arc<Counters>,
     labels: Labels,
     state_dir: PathBuf,
@@ -34,6 +39,7 @@ impl Desk {
     pub(crate) fn new(
         config: &Config,
         shard: Caller<Question, Answer>,
+        snapshotter: Snapshotter,
         counters: Arc<Counters>,
         labels: Labels,
     ) -> Self {
@@ -41,6 +47,7 @@ impl Desk {
         let margins = equities.filter_map(|it| Some((it.symbol, it.lop_margin()?))).collect();
         Self {
             shard,
+            snapshotter,
             counters,
             labels,
             state_dir: config.state_dir().into(),
@@ -61,6 +68,11 @@ impl Desk {
     }
 
     fn reply(&self, request: &Request) -> Result<Reply, String> {
+        if matches!(request, Request::Snapshot) {
+            let at = self.snapshotter.take(SNAPSHOT_PATIENCE).map_err(|why| why.to_string())?;
+            let message = format!("The newest snapshot is at {at} of the journal.");
+            return Ok(Reply::Done(Done { message, changed: true, cancelled: 0, trades: 0 }));
+        }
         Ok(match self.put(request)? {
             Ok(Answer::Overview(overview)) => {
                 Reply::Status(Box::new(wording::status(&overview, self.figures())))
@@ -105,7 +117,7 @@ impl Desk {
                 let (symbol, usual) = (symbol(text)?, EquityRules::NASDAQ.limit_order_protection);
                 Action::Lop(symbol, self.margins.get(&symbol).copied().or(usual).filter(|_| *on))
             }
-            Request::Snapshot => return Err("this venue writes no snapshots".into()),
+            Request::Snapshot => unreachable!("the shard has no part in it"),
         };
         Ok(self.shard.call(Question::Act(action)))
     }

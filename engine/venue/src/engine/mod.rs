@@ -9,11 +9,13 @@ mod protection;
 mod publish;
 mod quotes;
 mod report;
+mod snapshot;
 
 pub use directory::{Directory, Listing};
 pub(crate) use gateway::is_well_formed;
 pub(crate) use output::{Effects, MAX_MESSAGE_BYTES};
 pub(crate) use quotes::{price_from_feed, quote_from_feed};
+pub use snapshot::Digest;
 
 use insidequote_matching::{Capacity, Command, Cross, Date, Matcher, Refusal, Session, Timestamp};
 use insidequote_protocols::soup::SessionName;
@@ -138,6 +140,9 @@ impl Engine {
             Input::Session(session) => self.move_to(session, effects)?,
             Input::Control(control) => self.control(control, effects)?,
             Input::Imbalances(cross) => self.publish_imbalances(cross, effects)?,
+            Input::Setup(setup) if setup != self.setup => {
+                *self = self.resized(setup).map_err(|_| Refusal::Full)?;
+            }
             Input::Setup(_) | Input::Member { .. } | Input::Quote { .. } | Input::Command(_) => {}
         }
         Ok(())

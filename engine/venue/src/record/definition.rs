@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Name;
 
-/// What is fixed when a state directory is made.
+/// The room in an engine, which changes only at a start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Setup {
     /// Room for open orders.

@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize, Serializer};
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's text covers its fields")]
 pub enum Input<'a> {
-    /// The first input of every journal.
+    /// The first input of every journal, and again whenever the limits change.
     Setup(Setup),
     /// An order-entry message, as the member sent it.
     Member {

@@ -3,22 +3,22 @@
 //! The shard lends that thread an empty page and gets it back full, so it never allocates, waits
 //! or touches the disk, however far back a member asks.
 
-use std::collections::BTreeMap;
 use std::path::Path;
-use std::thread::JoinHandle;
+use std::sync::Arc;
 use std::time::Duration;
 
-use insidequote_journal::{Position, Reader};
+use insidequote_journal::{Chore, Host, Reader, Worker};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::index::SharedIndex;
 use crate::error::Error;
 use crate::record::{Entry, Place, Stream, entries};
 
 const PAGES: usize = 16;
 const PAGE_BYTES: usize = 256 << 10;
 const PAGE_MESSAGES: usize = 8192;
-/// The index notes where every so-manyth message of each stream is.
-const INDEX_STEP: u64 = 4096;
+/// A page goes back part filled after this many, so that one member's wait is not everyone's.
+const RECORDS_PER_STEP: usize = 50_000;
 /// The shard may not wake the thread, since that is a system call.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
@@ -51,14 +51,19 @@ pub(super) struct History {
     pages: Vec<Page>,
     /// The streams for which a page is away.
     asked: Vec<Stream>,
-    requests: Option<Producer<Page>>,
+    requests: Producer<Page>,
     replies: Consumer<Page>,
-    thread: Option<JoinHandle<()>>,
+    index: Arc<SharedIndex>,
+    _historian: Worker<Historian>,
 }
 
 impl History {
     /// The thread inherits the caller's CPU affinity, so call this before pinning.
-    pub(super) fn start(dir: &Path) -> Result<Self, Error> {
+    pub(super) fn start(
+        dir: &Path,
+        host: &dyn Host,
+        index: Arc<SharedIndex>,
+    ) -> Result<Self, Error> {
         let page = |_| Page {
             stream: Stream::Itch,
             first: Place::default(),
@@ -67,14 +72,17 @@ impl History {
         };
         let ((requests, inbox), (outbox, replies)) =
             (RingBuffer::new(PAGES), RingBuffer::new(PAGES));
-        let historian = Historian { reader: Reader::open(dir)?, index: BTreeMap::new() };
-        let thread = std::thread::Builder::new()
-            .name("history".into())
-            .spawn(|| historian.run(inbox, outbox));
-        let thread =
-            thread.map_err(|error| Error::Setup(format!("cannot start a thread: {error}")))?;
+        let reader = Reader::open(dir)?;
+        let historian =
+            Historian { reader, index: Arc::clone(&index), inbox, outbox, failed: false };
+        let _historian = Worker::start(host, "history", historian).map_err(Error::Thread)?;
         let (pages, asked) = ((0..PAGES).map(page).collect(), Vec::with_capacity(PAGES));
-        Ok(Self { pages, asked, requests: Some(requests), replies, thread: Some(thread) })
+        Ok(Self { pages, asked, requests, replies, index, _historian })
+    }
+
+    /// The oldest message that the journal still has.
+    pub(super) fn first(&self, stream: Stream, epoch: u32) -> u64 {
+        self.index.first(stream, epoch)
     }
 
     /// Takes back the pages that have been filled.
@@ -97,66 +105,73 @@ impl History {
         if self.pages.len() > PAGES / 2 && !self.asked.contains(&stream) {
             let page = Page { stream, first: place, ..self.pages.remove(0) };
             self.asked.push(stream);
-            self.requests.as_mut()?.push(page).expect("the queue holds every page");
+            assert!(self.requests.push(page).is_ok(), "the queue holds every page");
         }
         None
     }
 }
 
-impl Drop for History {
-    fn drop(&mut self) {
-        self.requests = None;
-        if let Some(thread) = self.thread.take() {
-            thread.join().ok();
-        }
-    }
-}
-
 struct Historian {
     reader: Reader,
-    /// Built as the journal is read.
-    index: BTreeMap<(Stream, Place), Position>,
+    index: Arc<SharedIndex>,
+    inbox: Consumer<Page>,
+    outbox: Producer<Page>,
+    failed: bool,
+}
+
+impl Chore for Historian {
+    fn step(&mut self, _now: Duration) {
+        let Ok(mut page) = self.inbox.pop() else { return };
+        page.bytes.clear();
+        page.ends.clear();
+        // A page that goes back empty is asked for again.
+        self.failed = !matches!(self.fill(&mut page), Ok(true));
+        self.outbox.push(page).ok();
+    }
+
+    fn rest(&self) -> Duration {
+        if self.failed {
+            POLL_INTERVAL * 20
+        } else if self.inbox.is_empty() {
+            POLL_INTERVAL
+        } else {
+            Duration::ZERO
+        }
+    }
 }
 
 impl Historian {
-    fn run(mut self, mut inbox: Consumer<Page>, mut outbox: Producer<Page>) {
-        while !inbox.is_abandoned() {
-            let Ok(mut page) = inbox.pop() else {
-                std::thread::sleep(POLL_INTERVAL);
-                continue;
-            };
-            page.bytes.clear();
-            page.ends.clear();
-            // The page goes back empty, and is asked for again.
-            if self.fill(&mut page).is_err() || page.ends.is_empty() {
-                std::thread::sleep(POLL_INTERVAL * 20);
-            }
-            outbox.push(page).ok();
-        }
-    }
-
-    fn fill(&mut self, page: &mut Page) -> Result<(), insidequote_journal::Error> {
-        let mut known =
-            self.index.range((page.stream, Place::default())..=(page.stream, page.first));
-        self.reader.seek(known.next_back().map_or(Position::START, |(_, &position)| position))?;
+    /// Returns whether it got anywhere.
+    fn fill(&mut self, page: &mut Page) -> Result<bool, Error> {
+        let mut index = self.index.lock();
+        let is_current = index.find(page.stream, page.next()).is_some()
+            || index.catch_up(&mut self.reader, RECORDS_PER_STEP)?;
+        let Some(start) = index.find(page.stream, page.next()) else { return Ok(!is_current) };
+        self.reader.seek(start)?;
+        let mut records = 0;
         while let Some(record) = self.reader.next_record()? {
             for entry in entries(record.bytes) {
                 let Ok(Entry::Message { stream, place, message }) = entry else { continue };
-                if place.sequence % INDEX_STEP == 1 {
-                    self.index.insert((stream, place), record.position);
-                }
                 if stream != page.stream || place < page.next() {
                     continue;
                 }
                 let is_full = page.ends.len() == PAGE_MESSAGES
                     || page.bytes.len() + message.0.len() > PAGE_BYTES;
                 if is_full || place != page.next() {
-                    return Ok(());
+                    return Ok(is_full);
                 }
                 page.bytes.extend_from_slice(message.0);
                 page.ends.push(page.bytes.len() as u32);
             }
+            records += 1;
+            match index.find(page.stream, page.next()) {
+                _ if records > RECORDS_PER_STEP && !page.ends.is_empty() => break,
+                // A quiet stream's messages are far apart.
+                Some(next) if next > self.reader.position() => self.reader.seek(next)?,
+                Some(_) => {}
+                None => break,
+            }
         }
-        Ok(())
+        Ok(!page.ends.is_empty())
     }
 }

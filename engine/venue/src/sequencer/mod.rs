@@ -1,72 +1,87 @@
 //! The one way into the engine. Each input and its effects are journaled before any message of
-//! theirs can be sent.
+//! theirs can be sent. `docs/durability.md` states the promise.
 
+mod follower;
 mod history;
+mod index;
+mod keeper;
+mod log;
 mod outbox;
+mod pressure;
+mod rations;
 mod recorder;
 mod recovery;
+mod replica;
 mod ring;
 
+pub use follower::Follower;
+pub use keeper::{SnapshotStatus, Snapshotter};
 pub(crate) use outbox::Outbox;
+pub use replica::Replica;
 
-use std::path::Path;
+use std::sync::Arc;
 
-use insidequote_journal::{AppendError, Options, Writer};
+use insidequote_journal::{Position, Reader, Writer};
 use insidequote_matching::{Refusal, Timestamp};
 
 use self::history::History;
-use self::recorder::{Log, Recorder};
+use self::index::SharedIndex;
+use self::keeper::Keeper;
+use self::log::Journal;
+use self::pressure::Pressure;
+use self::recorder::Recorder;
+use self::recovery::Recovered;
+use crate::config::{Config, Durability};
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::record::{Input, Setup};
-
-impl Log for Writer {
-    #[inline]
-    fn append(&mut self, record: &[u8]) {
-        // The shard takes input only while the ring has room to spare. One input can still
-        // outgrow that, as a close of a million orders does, and then has to wait for the archiver.
-        while let Err(error) = Writer::append(self, record) {
-            assert_eq!(error, AppendError::Full, "records are cut to size");
-            std::thread::yield_now();
-        }
-    }
-}
+use crate::record::{Input, Setup, Stream};
 
 pub(crate) struct Sequencer {
     pub(crate) engine: Engine,
     pub(crate) outbox: Outbox,
-    journal: Writer,
+    // Before the journal, so that its thread ends while the directory is still locked.
+    keeper: Keeper,
+    journal: Journal,
+    durability: Durability,
+    pressure: Pressure,
     record: Box<[u8]>,
-    /// The room in the journal's ring under which no input is taken.
-    reserve_bytes: usize,
 }
 
 impl Sequencer {
-    /// Recovers the journal in `dir`, or starts one with `setup`. What the operator should know
-    /// about the recovery is added to `notices`.
+    /// Recovers the state directory, or starts one. `setup` is given the limits that it has, and
+    /// says which hold from now on. What the operator should know is added to `notices`.
     pub(crate) fn open(
-        dir: &Path,
-        options: &Options,
-        setup: Setup,
+        config: &Config,
+        setup: impl FnOnce(Option<&Setup>) -> Result<Setup, Error>,
         now: Timestamp,
         notices: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        let (journal, recovered) = recovery::recover(dir, options, notices)?;
-        let is_new = recovered.is_none();
-        let engine = recovered.map_or_else(|| Engine::new(setup), Ok)?;
-        let outbox = Outbox::new(&engine, History::start(dir)?);
-        let reserve_bytes = (options.ring_bytes / 8) as usize;
-        let mut sequencer =
-            Self { engine, outbox, journal, record: recorder::buffer(), reserve_bytes };
-        if is_new {
-            sequencer.submit(now, &Input::Setup(setup)).ok();
-        }
-        Ok(sequencer)
+        let Recovered { journal, engine, index, base } =
+            recovery::recover(config, setup, now, notices)?;
+        let (dir, host) = (config.state_dir(), config.journal_options().host);
+        let index = Arc::new(SharedIndex::new(index, Stream::all(engine.setup().ports).count()));
+        index.forget_before(Reader::open(dir)?.position());
+        let keeper = Keeper::start(config, Arc::clone(&index), base)?;
+        keeper.follow(journal.end(), journal.end());
+        Ok(Self {
+            outbox: Outbox::new(&engine, History::start(dir, &*host, index)?),
+            pressure: Pressure::new(config, &engine),
+            durability: config.venue.durability,
+            record: recorder::buffer(),
+            engine,
+            keeper,
+            journal,
+        })
     }
 
-    /// Journals an input and carries it out.
+    /// Journals an input and carries it out. While the journal is full it may be dropped instead.
     #[inline]
     pub(crate) fn submit(&mut self, now: Timestamp, input: &Input) -> Result<(), Refusal> {
+        if self.pressure.is_on { self.submit_rationed(now, input) } else { self.record(now, input) }
+    }
+
+    #[inline]
+    fn record(&mut self, now: Timestamp, input: &Input) -> Result<(), Refusal> {
         let mut recorder =
             Recorder::new(&mut self.record, &mut self.journal, Some(&mut self.outbox));
         let result = self.engine.apply(now, input, &mut recorder);
@@ -74,20 +89,44 @@ impl Sequencer {
         result
     }
 
-    /// Whether the journal can take another burst of input.
+    /// How much of the journal is as safe as the venue promises. Only that may be spoken of.
     #[inline]
-    pub(crate) fn has_room(&self) -> bool {
-        self.journal.room() >= self.reserve_bytes
+    pub(crate) fn watermark(&self) -> Position {
+        match self.durability {
+            Durability::Process => self.journal.writer.published(),
+            Durability::Disk => self.journal.writer.synced(),
+        }
+    }
+
+    /// Releases the messages that the watermark has passed, and swaps the streams that may have
+    /// something to send into `streams`, which must be empty and have room for all.
+    #[inline]
+    pub(crate) fn release(&mut self, streams: &mut Vec<Stream>) {
+        let (watermark, end) = (self.watermark(), self.journal.end());
+        self.outbox.release(watermark, end, streams);
+        self.keeper.follow(end, watermark.min(self.journal.writer.synced()));
     }
 
     pub(crate) fn journal(&self) -> &Writer {
-        &self.journal
+        &self.journal.writer
     }
 
-    /// Syncs the journal and removes its ring.
-    pub(crate) fn close(self) -> Result<Engine, Error> {
+    pub(crate) fn snapshotter(&self) -> Snapshotter {
+        self.keeper.snapshotter()
+    }
+
+    /// Waits for the disk, so that everything is released. For shutting down.
+    pub(crate) fn sync(&mut self) -> Result<(), Error> {
+        self.journal.sync().map_err(Error::Unsynced)
+    }
+
+    /// Syncs the journal, takes a snapshot, and removes the ring.
+    pub(crate) fn close(mut self) -> Result<Engine, Error> {
+        self.sync()?;
         drop(self.outbox);
-        self.journal.close()?;
+        let snapshot = self.keeper.close(&self.engine, self.journal.end());
+        self.journal.writer.close().map_err(Error::Unsynced)?;
+        snapshot.map_err(|cause| Error::NoLastSnapshot(cause.into()))?;
         Ok(self.engine)
     }
 }

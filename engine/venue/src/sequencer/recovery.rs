@@ -1,94 +1,114 @@
-//! Rebuilding the engine from the journal.
-//!
-//! Each recorded input is run again, and what it does now is compared with what was recorded. A
-//! corrected rule can therefore never quietly change an old trade.
+//! Starting again: the newest sound snapshot, then the journal's tail.
 
-use std::path::Path;
+use insidequote_journal::{LastRun, Position, Recovery, Snapshots};
+use insidequote_matching::Timestamp;
 
-use insidequote_journal::{LastRun, Options, Position, Recovery, Writer};
-
+use super::index::Index;
+use super::log::Journal;
 use super::recorder::{self, Log, Recorder};
+use super::replica::Replica;
+use crate::config::Config;
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::record::{Entry, Input, entries};
+use crate::record::{Input, Setup};
 
-/// Checks the records that an input gives now against those that it gave before.
-struct Comparison<'a> {
-    recovery: &'a mut Recovery,
-    position: Position,
-    /// The input's own record, which has been read already.
-    first: Option<&'a [u8]>,
-    /// Records that the venue did not live to write.
-    unwritten: &'a mut Vec<Vec<u8>>,
-    result: Result<(), Error>,
+/// A journal that is open and synced, and the state at its end.
+pub(super) struct Recovered {
+    pub(super) journal: Journal,
+    pub(super) engine: Engine,
+    pub(super) index: Index,
+    /// The snapshot that it started from.
+    pub(super) base: Option<Position>,
 }
 
-impl Log for Comparison<'_> {
-    fn append(&mut self, record: &[u8]) {
-        if self.result.is_err() {
-            return;
-        }
-        let recorded = match self.first.take() {
-            Some(first) => Ok(Some(first)),
-            None => self.recovery.next_record().map(|next| next.map(|next| next.bytes)),
-        };
-        match recorded {
-            Ok(Some(recorded)) if recorded == record => {}
-            Ok(Some(_)) => self.result = Err(Error::Diverged(self.position)),
-            Ok(None) => self.unwritten.push(record.to_vec()),
-            Err(error) => self.result = Err(error.into()),
-        }
-    }
-}
-
-/// Gives the journal's writer, and the engine unless the journal is empty.
+/// `setup` is given the journal's own, unless that is new, and says what holds from now on. No
+/// file changes unless all is well.
 pub(super) fn recover(
-    dir: &Path,
-    options: &Options,
+    config: &Config,
+    setup: impl FnOnce(Option<&Setup>) -> Result<Setup, Error>,
+    now: Timestamp,
     notices: &mut Vec<String>,
-) -> Result<(Writer, Option<Engine>), Error> {
+) -> Result<Recovered, Error> {
+    let (dir, options) = (config.state_dir(), config.journal_options());
     let mut recovery = Recovery::begin(dir)?;
-    let (mut engine, mut inputs) = (None, 0_u64);
-    let (mut first, mut buffer, mut unwritten) = (Vec::new(), recorder::buffer(), Vec::new());
+    let snapshots = match Snapshots::open(dir) {
+        Err(insidequote_journal::Error::NoJournal { .. }) => None,
+        snapshots => Some(snapshots?.on(&options.host)),
+    };
+    let (mut replica, furthest) = match &snapshots {
+        Some(snapshots) => find_base(&mut recovery, snapshots, notices)?,
+        None => Default::default(),
+    };
+    let (base, mut records) = (replica.engine().map(|_| replica.position()), 0_u64);
     while let Some(record) = recovery.next_record()? {
-        let position = record.position;
-        record.bytes.clone_into(&mut first);
-        let (time, input) = match entries(&first).next() {
-            Some(Ok(Entry::Input { time, input })) => (time, input),
-            // The input before this had more effects then than it has now.
-            Some(Ok(_)) => return Err(Error::Diverged(position)),
-            _ => return Err(Error::Unreadable(position)),
-        };
-        let engine = match (&mut engine, input) {
-            (Some(engine), _) => engine,
-            (none, Input::Setup(setup)) => none.insert(Engine::new(setup)?),
-            (None, _) => return Err(Error::Unreadable(position)),
-        };
-        let (recovery, unwritten) = (&mut recovery, &mut unwritten);
-        let mut comparison =
-            Comparison { recovery, position, first: Some(&first), unwritten, result: Ok(()) };
-        let mut recorder = Recorder::new(&mut buffer, &mut comparison, None);
-        // It was refused the first time too, or the comparison fails.
-        engine.apply(time, &input, &mut recorder).ok();
-        recorder.finish();
-        comparison.result?;
-        inputs += 1;
+        replica.apply(record)?;
+        records += 1;
     }
-    if inputs > 0 {
-        notices.push(format!("recovered {inputs} inputs from the journal"));
+    let (end, torn) = (replica.position(), recovery.torn_tail());
+    let lost = furthest.bytes_since(end).max(torn.as_ref().map_or(0, |it| it.synced_bytes_lost));
+    if lost > 0 && !config.journal.accepts_loss_after(end) {
+        let file = torn.map_or_else(|| dir.to_owned(), |torn| torn.file);
+        return Err(Error::Shortened { file, end, lost });
     }
-    notices.extend(recovery.torn_tail().map(|tail| tail.to_string()));
+    let old = replica.engine().map(|engine| *engine.setup());
+    let setup = setup(old.as_ref())?;
+    let Replica { engine, index, expected, .. } = replica;
+    let mut engine = engine.map_or_else(|| Engine::new(setup), Ok)?;
+    if *engine.setup() != setup {
+        engine.resized(setup)?;
+    }
+
+    notices.extend(match base {
+        Some(base) => Some(format!("recovered from the snapshot at {base} and {records} records")),
+        None => (records > 0).then(|| format!("recovered from {records} records")),
+    });
+    notices.extend(torn.map(|tail| tail.to_string()));
     if matches!(recovery.last_run(), LastRun::RingGone | LastRun::RingForeign) {
         notices.push("the last run's ring is gone: what it had not archived is lost".into());
     }
-    let mut writer = recovery.into_writer(options)?;
-    notices.extend(
-        writer
-            .ring_fallback()
-            .map(|why| format!("the journal's ring is in the state directory: {why}")),
-    );
-    for record in unwritten {
-        Log::append(&mut writer, &record);
+    snapshots.map_or(Ok(()), |snapshots| snapshots.discard_after(end))?;
+    let mut journal = Journal::new(recovery.into_writer(&options)?);
+    let fallback = journal.writer.ring_fallback();
+    notices
+        .extend(fallback.map(|why| format!("the journal's ring is in the state directory: {why}")));
+
+    // The records of an input that the venue did not live to finish writing.
+    expected.iter().for_each(|record| journal.append(record));
+    if old != Some(setup) {
+        let buffer = &mut recorder::buffer();
+        let mut recorder = Recorder::new(buffer, &mut journal, None);
+        let result = engine.apply(now, &Input::Setup(setup), &mut recorder);
+        result.expect("what is open was seen to fit");
+        recorder.finish();
     }
-    Ok((writer, engine))
+    journal.sync()?;
+    Ok(Recovered { journal, engine, index, base })
+}
+
+/// The state to start from, with `recovery` moved there; and how far a sound snapshot shows that
+/// the journal once reached.
+fn find_base(
+    recovery: &mut Recovery,
+    snapshots: &Snapshots,
+    notices: &mut Vec<String>,
+) -> Result<(Replica, Position), Error> {
+    let (mut furthest, mut first_fault) = (Position::START, None);
+    for position in snapshots.list()?.into_iter().rev() {
+        match Replica::load(snapshots, position) {
+            Ok(replica) => {
+                furthest = furthest.max(position);
+                if recovery.skip_to(position)? {
+                    return Ok((replica, furthest));
+                }
+            }
+            Err(fault) => {
+                notices.push(format!("a snapshot was passed over: {fault}"));
+                first_fault.get_or_insert(fault);
+            }
+        }
+    }
+    match (recovery.skip_to(Position::START), first_fault) {
+        (Err(insidequote_journal::Error::Retired { .. }), Some(fault)) => Err(fault),
+        (skipped, _) => Ok(skipped.map(|_| (Replica::default(), furthest))?),
+    }
 }

@@ -27,6 +27,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use insidequote_journal::Position;
 use insidequote_matching::{Command, Refusal};
 use insidequote_transport::{Event, Transport};
 
@@ -40,7 +41,7 @@ use crate::counters::{Counter, Counters};
 use crate::engine::Engine;
 use crate::error::Error;
 use crate::record::{Control, Input, Stream};
-use crate::sequencer::Sequencer;
+use crate::sequencer::{Sequencer, Snapshotter};
 
 /// How often timers are looked at, and the longest that the kernel driver sleeps.
 const TIMER_INTERVAL: Duration = Duration::from_millis(1);
@@ -106,7 +107,7 @@ impl<T: Transport> Shard<T> {
         let context =
             &mut Context { now, sequencer: &mut self.sequencer, counters: &self.counters };
         let mut events = 0;
-        if context.sequencer.has_room() {
+        if context.sequencer.takes_input(now.monotonic, now.wall) {
             events = self.transport.receive(now.monotonic, |event| match event {
                 Event::Datagram { socket, from, bytes } if self.feeds_in.hears(socket) => {
                     self.feeds_in.receive(socket, from, bytes, context);
@@ -133,7 +134,7 @@ impl<T: Transport> Shard<T> {
     fn send(&mut self, now: Now) {
         let context =
             &mut Context { now, sequencer: &mut self.sequencer, counters: &self.counters };
-        context.sequencer.outbox.take_pending(&mut self.sending);
+        context.sequencer.release(&mut self.sending);
         self.members.answer(&mut self.transport, context);
         for &stream in &self.sending {
             if let Stream::Port(port) = stream {
@@ -175,6 +176,16 @@ impl<T: Transport> Shard<T> {
         &self.sequencer.engine
     }
 
+    /// How much of the journal is as safe as `durability` promises, and so may be spoken of.
+    pub fn watermark(&self) -> Position {
+        self.sequencer.watermark()
+    }
+
+    /// A way for any thread to have a snapshot taken.
+    pub fn snapshotter(&self) -> Snapshotter {
+        self.sequencer.snapshotter()
+    }
+
     /// The running totals, which other threads may keep reading.
     pub fn counters(&self) -> Arc<Counters> {
         Arc::clone(&self.counters)
@@ -200,8 +211,10 @@ impl<T: Transport> Shard<T> {
         self.feeds_in.addresses()
     }
 
-    /// Sends what is waiting, syncs the journal, and gives back the books as they ended.
+    /// Syncs the journal, sends what is waiting, takes a snapshot, and gives back the books as they ended.
     pub fn close(mut self, now: Now) -> Result<Engine, Error> {
+        // If this fails, so does closing, which says why.
+        self.sequencer.sync().ok();
         self.send(now);
         drop(self.operator);
         self.sequencer.close()

@@ -40,6 +40,10 @@ impl Gateways {
         Self { ports: Vec::new(), stopped: None, chores: Chores::from(setup.orders) }
     }
 
+    pub(super) fn resize(&mut self, setup: &Setup) {
+        self.chores = Chores::from(setup.orders);
+    }
+
     /// The directory has a new port, or new settings for one.
     pub(super) fn define(
         &mut self,

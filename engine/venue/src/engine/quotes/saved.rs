@@ -6,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::freshness::SavedFreshness;
 use super::{Quotes, quote_from_feed};
+use crate::error::Error;
+use crate::record::Setup;
 
 #[derive(Serialize, Deserialize)]
 struct Saved {
@@ -23,6 +25,25 @@ struct SavedBook {
 }
 
 impl Quotes {
+    /// The same quotes, with other room.
+    pub(in crate::engine) fn resized(&self, setup: &Setup) -> Result<Self, Error> {
+        Self::restore(Saved { capacity: setup.instruments, ..self.save() })
+    }
+
+    fn save(&self) -> Saved {
+        let freshness = self.freshness.save();
+        let books = (0..freshness.listed).filter_map(|id| self.save_book(InstrumentId(id)));
+        Saved { capacity: self.capacity, books: books.collect(), freshness }
+    }
+
+    fn restore(Saved { capacity, freshness, books }: Saved) -> Result<Self, Error> {
+        let mut quotes = Self::with_capacity(capacity)?;
+        (quotes.freshness.restore(capacity, freshness))
+            .and_then(|()| books.iter().try_for_each(|book| quotes.restore_book(book)))
+            .ok_or_else(|| Error::Setup("a saved quote has no instrument or venue".into()))?;
+        Ok(quotes)
+    }
+
     fn save_book(&self, instrument: InstrumentId) -> Option<SavedBook> {
         let index = InstrumentIndex(instrument.0);
         let best = self.consolidator.best(index);
@@ -50,20 +71,13 @@ impl Quotes {
 
 impl Serialize for Quotes {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let freshness = self.freshness.save();
-        let books = (0..freshness.listed).filter_map(|id| self.save_book(InstrumentId(id)));
-        Saved { capacity: self.capacity, books: books.collect(), freshness }.serialize(out)
+        self.save().serialize(out)
     }
 }
 
 impl<'de> Deserialize<'de> for Quotes {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let Saved { capacity, freshness, books } = Saved::deserialize(input)?;
-        let mut quotes = Self::with_capacity(capacity).map_err(de::Error::custom)?;
-        (quotes.freshness.restore(capacity, freshness))
-            .and_then(|()| books.iter().try_for_each(|book| quotes.restore_book(book)))
-            .ok_or_else(|| de::Error::custom("a saved quote has no instrument or venue"))?;
-        Ok(quotes)
+        Self::restore(Saved::deserialize(input)?).map_err(de::Error::custom)
     }
 }
 

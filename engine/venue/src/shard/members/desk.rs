@@ -60,6 +60,7 @@ impl Desk {
         context: &Context,
     ) -> Result<(SessionName, Sequence), Refusal> {
         let session = context.sequencer.engine.session_name();
+        let (outbox, stream) = (&context.sequencer.outbox, self.stream());
         let refusal = if login.credentials != self.credentials {
             Refusal::NotAuthorized
         } else if !login.wants(session) {
@@ -67,7 +68,7 @@ impl Desk {
         } else {
             return Ok((
                 session,
-                resume_at(login.sequence, context.sequencer.outbox.end(self.stream())),
+                resume_at(login.sequence, outbox.end(stream)).max(outbox.first(stream)),
             ));
         };
         context.counters.bump(Counter::RefusedLogins);

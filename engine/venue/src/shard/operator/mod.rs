@@ -92,7 +92,7 @@ impl<T: Transport> Shard<T> {
 
         let (socket, listener) = SocketFile::bind(config.state_dir())?;
         let (caller, callee) = link::pair();
-        let desk = Desk::new(config, caller, self.counters(), labels.clone());
+        let desk = Desk::new(config, caller, self.snapshotter(), self.counters(), labels.clone());
         (self.operator.files, self.operator.link) = (Some((socket, shared)), Some(callee));
         self.operator.services.push(desk.serve(listener)?);
         if let MetricsPort(Some(listener)) = port {
