@@ -89,6 +89,12 @@ impl Sequencer {
         result
     }
 
+    /// Where the last input ends in the journal.
+    #[inline]
+    pub(crate) fn end(&self) -> Position {
+        self.journal.end()
+    }
+
     /// How much of the journal is as safe as the venue promises. Only that may be spoken of.
     #[inline]
     pub(crate) fn watermark(&self) -> Position {

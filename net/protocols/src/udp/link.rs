@@ -62,6 +62,12 @@ pub trait Stream {
     ///
     /// `None` if it does not exist yet or is not at hand; the next `transmit` asks again.
     fn message(&mut self, sequence: Sequence) -> Option<&[u8]>;
+
+    /// How much to acknowledge of the other end's messages, which have come up to `received`.
+    /// What is acknowledged is never sent again, so hold back any that could still be lost.
+    fn acknowledge(&mut self, received: Sequence) -> Sequence {
+        received
+    }
 }
 
 /// Both directions' progress under one token.
@@ -197,11 +203,12 @@ impl Link {
             self.retransmissions = self.retransmissions.saturating_add(1);
             self.rewind();
         }
+        let safe = stream.acknowledge(self.expected);
         let mut message = self.next_message(stream);
         if message.is_none() && now < self.speak_at {
             return false;
         }
-        self.write_header(now, kind, out);
+        self.write_header(now, kind, safe, out);
         let mut room = MAX_DATAGRAM_LEN - DATA_HEADER_LEN;
         while let Some(bytes) = message {
             write_message(bytes, out);
@@ -224,12 +231,12 @@ impl Link {
     }
 
     #[inline]
-    fn write_header(&mut self, now: Duration, kind: u8, out: &mut impl Sink) {
+    fn write_header(&mut self, now: Duration, kind: u8, safe: Sequence, out: &mut impl Sink) {
         let header = DataHeader {
             flags: if self.gap_seen { GAP } else { 0 },
             token: self.token,
             sequence: self.cursor.into(),
-            acknowledged: self.expected.into(),
+            acknowledged: safe.into(),
         };
         out.put(&[kind]);
         out.put(header.as_bytes());

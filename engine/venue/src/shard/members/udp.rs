@@ -3,6 +3,7 @@
 use std::net::SocketAddrV4;
 
 use arrayvec::ArrayVec;
+use insidequote_journal::Position;
 use insidequote_protocols::udp::{
     self, MAX_DATAGRAM_LEN, Reply, Server, ServerEvent, Settings, Tokens,
 };
@@ -15,7 +16,7 @@ use crate::config;
 use crate::counters::Counter;
 use crate::error::Error;
 use crate::record::Stream;
-use crate::sequencer::Outbox;
+use crate::sequencer::Sequencer;
 use crate::shard::context::Context;
 
 /// Answers to logins and strangers in one turn. More are dropped, and their senders ask again.
@@ -31,6 +32,7 @@ struct Port {
     /// The epoch of the stream that its logins and offers are for.
     epoch: Option<u32>,
     is_logged_in: bool,
+    receipts: Receipts,
 }
 
 pub(super) struct UdpPorts {
@@ -41,12 +43,34 @@ pub(super) struct UdpPorts {
     rounds: Rounds,
 }
 
-struct Source<'a>(&'a mut Outbox, Stream);
+/// Holds back the acknowledgement of a member's messages until their inputs are released.
+#[derive(Default)]
+struct Receipts {
+    /// Where the member's last input ends in the journal.
+    last_input: Position,
+    /// The messages before this number are safe once the watermark is there.
+    held: Option<(Position, Sequence)>,
+    safe: Sequence,
+}
+
+struct Source<'a>(&'a mut Sequencer, Stream, &'a mut Receipts);
 
 impl udp::Stream for Source<'_> {
     #[inline]
     fn message(&mut self, sequence: Sequence) -> Option<&[u8]> {
-        self.0.message(self.1, sequence)
+        self.0.outbox.message(self.1, sequence)
+    }
+
+    #[inline]
+    fn acknowledge(&mut self, received: Sequence) -> Sequence {
+        let (watermark, Receipts { last_input, held, safe }) = (self.0.watermark(), &mut *self.2);
+        if watermark >= *last_input {
+            (*held, *safe) = (None, received);
+        } else {
+            *safe = held.take_if(|(end, _)| *end <= watermark).map_or(*safe, |(_, next)| next);
+            held.get_or_insert((*last_input, received));
+        }
+        *safe
     }
 }
 
@@ -69,7 +93,15 @@ impl UdpPorts {
         let settings =
             Settings { idle_timeout: config.idle_timeout().unwrap_or(usual.idle_timeout), ..usual };
         let (desk, server) = (Desk::new(config), Server::new(settings));
-        self.ports.push(Port { desk, socket, settings, server, epoch: None, is_logged_in: false });
+        self.ports.push(Port {
+            desk,
+            socket,
+            settings,
+            server,
+            epoch: None,
+            is_logged_in: false,
+            receipts: Receipts::default(),
+        });
         socket.index()
     }
 
@@ -96,10 +128,13 @@ impl UdpPorts {
                 if logged_in {
                     port.leave(context);
                     port.is_logged_in = true;
+                    // Another client numbers its messages afresh.
+                    (port.receipts.held, port.receipts.safe) = (None, Sequence::FIRST);
                     port.desk.joined(context);
                 }
                 for message in messages {
                     port.desk.take(message, context);
+                    port.receipts.last_input = context.sequencer.end();
                 }
                 return context.sequencer.outbox.mark(port.desk.stream());
             }
@@ -155,7 +190,7 @@ impl UdpPorts {
         }
         for _ in 0..DATAGRAMS_PER_TURN {
             let mut datagram = ArrayVec::<u8, MAX_DATAGRAM_LEN>::new();
-            let source = &mut Source(&mut context.sequencer.outbox, stream);
+            let source = &mut Source(context.sequencer, stream, &mut port.receipts);
             match port.server.transmit(context.now.monotonic, source, &mut datagram) {
                 Ok(Some(to)) if transport.send_to(port.socket, to, &datagram) => {}
                 Ok(Some(_)) => break,
