@@ -119,6 +119,8 @@ pub enum Command {
     },
     /// Match numbers go on from `first_match`, unless they are past it. Give each shard a range.
     NumberFrom { first_match: MatchNumber },
+    /// The away market filled `quantity` of a routed order, and still has the rest.
+    RouteFill { order: OrderKey, quantity: Quantity, price: Price },
 }
 
 /// Why a command had no effect. A member's bad order is an [`crate::Event::Rejected`] instead.

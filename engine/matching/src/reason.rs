@@ -91,6 +91,7 @@ reasons! {
         SizeLimit = "size-limit", "It is larger than its port allows.", "Port setting";
         ValueLimit = "value-limit", "It is worth more than its port allows.", "Port setting";
         OpenOrderLimit = "open-order-limit", "Its port has too many open orders.", "Port setting";
+        RouteLost = "route-lost", "The broker did not say in time what became of it at an away market.", "Venue policy";
     }
 }
 

@@ -50,6 +50,10 @@ counters! {
     JournalWaits = "journal_waits", "Turns in which the shard took no input because the journal's ring was full.";
     JournalStops = "journal_stops", "Times that a full disk or a stalled archiver stopped new orders.";
     JournalDrops = "journal_drops", "Orders and quotes dropped unanswered then, to keep room for cancels.";
+    DroppedConnections = "dropped_connections", "Connections from an unlisted address, or dropped to make room before they logged in.";
+    BrokerLogons = "broker_logons", "Logons with the broker.";
+    LostRoutes = "lost_routes", "Routed orders that were cancelled because the broker did not answer in time.";
+    UnmatchedFills = "unmatched_fills", "Fills, busts and corrections from the broker that no member's order could take.";
 }
 
 /// One shard's counters, at the head of its other [figures](crate::metrics).

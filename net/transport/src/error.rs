@@ -32,6 +32,14 @@ pub enum Error {
         /// What usually helps.
         fix: &'static str,
     },
+    /// A connection could not be started.
+    #[error("cannot connect to {peer}: {cause}")]
+    Connect {
+        /// Where to.
+        peer: SocketAddrV4,
+        /// The system's answer.
+        cause: io::Error,
+    },
     /// The operating system refused.
     #[error("cannot {action}: {cause}")]
     System {

@@ -12,7 +12,7 @@ pub const MAX_DATAGRAM_BYTES: usize = 1472;
 ///
 /// A turn is [`receive`](Self::receive), then any number of sends, then [`flush`](Self::flush).
 /// Call `flush` in every turn: acknowledgements and retransmissions leave there too.
-/// Only `listen`, `bind`, `join` and `connect` may allocate, and only `idle` may block.
+/// Only `listen`, `bind` and `join` may allocate, and only `idle` may block.
 ///
 /// `now` is monotonic time since any fixed start.
 pub trait Transport {
@@ -41,6 +41,12 @@ pub trait Transport {
     /// [`Config::linger`](crate::Config::linger). No more data is delivered or taken.
     /// Does nothing to a connection that is closing or gone.
     fn close(&mut self, connection: ConnectionId);
+
+    /// As [`close`](Self::close), but without waiting for the peer, so that the slot is soon free.
+    /// What is queued may be lost.
+    fn abort(&mut self, connection: ConnectionId) {
+        self.close(connection);
+    }
 
     /// Sends one unicast or multicast datagram, at the next flush or sooner.
     ///

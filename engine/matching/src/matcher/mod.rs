@@ -138,6 +138,9 @@ impl Matcher {
             Command::RouteReturn { order, quantity, price } => {
                 self.with_order(order, out, |turn, id| turn.route_return(id, quantity, price))
             }
+            Command::RouteFill { order, quantity, price } => {
+                self.with_order(order, out, |turn, id| turn.route_fill(id, quantity, price))
+            }
             Command::LastSale { instrument, price } => self.with_book(instrument, out, |turn| {
                 require(price.is_in_range(), Refusal::Mismatch)?;
                 turn.book.last_sale = Some(price);

@@ -99,13 +99,12 @@ impl<E: Events> Turn<'_, E> {
         Ok(())
     }
 
-    /// The away market filled `quantity` and sent back the rest, which arrives anew.
-    pub(crate) fn route_return(
-        &mut self,
+    fn check_away_fill(
+        &self,
         id: OrderId,
         quantity: Quantity,
         price: Option<Price>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<Price, Refusal> {
         let order = &self.store.orders[id];
         let routed_at = order
             .routed_at
@@ -114,15 +113,44 @@ impl<E: Events> Turn<'_, E> {
         let price = price.unwrap_or(routed_at);
         let fits =
             quantity <= order.open && price > Price::ZERO && order.side().reaches(routed_at, price);
-        require(fits, Refusal::NotAsRouted)?;
+        require(fits, Refusal::NotAsRouted).map(|()| price)
+    }
+
+    /// Returns what is left.
+    fn fill_away(&mut self, id: OrderId, quantity: Quantity, price: Price) -> Quantity {
+        let Fill { order, open, .. } = self.fill_order(id, quantity);
+        let number = self.store.next_match();
+        self.out.emit(Event::FilledAway { order, number, quantity, price, open });
+        open
+    }
+
+    /// The away market filled `quantity`, and still has the rest.
+    pub(crate) fn route_fill(
+        &mut self,
+        id: OrderId,
+        quantity: Quantity,
+        price: Price,
+    ) -> Result<(), Refusal> {
+        require(quantity > Quantity::ZERO, Refusal::NotAsRouted)?;
+        if quantity >= self.store.orders[id].open {
+            return self.route_return(id, quantity, Some(price));
+        }
+        self.check_away_fill(id, quantity, Some(price))?;
+        self.fill_away(id, quantity, price);
+        Ok(())
+    }
+
+    /// The away market filled `quantity` and sent back the rest, which arrives anew.
+    pub(crate) fn route_return(
+        &mut self,
+        id: OrderId,
+        quantity: Quantity,
+        price: Option<Price>,
+    ) -> Result<(), Refusal> {
+        let price = self.check_away_fill(id, quantity, price)?;
         self.lift(id);
-        if quantity > Quantity::ZERO {
-            let Fill { order, open, .. } = self.fill_order(id, quantity);
-            let number = self.store.next_match();
-            self.out.emit(Event::FilledAway { order, number, quantity, price, open });
-            if open == Quantity::ZERO {
-                return Ok(());
-            }
+        if quantity > Quantity::ZERO && self.fill_away(id, quantity, price) == Quantity::ZERO {
+            return Ok(());
         }
         if let Some((leave, reason)) = self.store.orders[id].pending_cut.take() {
             self.cut(id, leave, reason);

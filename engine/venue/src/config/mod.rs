@@ -1,5 +1,6 @@
 //! `venue.toml`. `docs/configuration.md` describes every key.
 
+mod broker;
 mod feeds;
 mod holidays;
 mod instruments;
@@ -11,6 +12,7 @@ mod port;
 mod spelling;
 mod values;
 
+pub(crate) use broker::BROKER_PORT;
 pub use feeds::FeedProtocol;
 pub(crate) use feeds::{Feed, FeedRecovery, Publish, PublishProtocol, Sizes};
 pub(crate) use holidays::{Holidays, calendar_warning};
@@ -134,6 +136,7 @@ pub struct Config {
     pub(crate) option_classes: Vec<Spanned<OptionClass>>,
     #[serde(default, rename = "port")]
     pub(crate) ports: Vec<Spanned<Port>>,
+    pub(crate) broker: Option<broker::Broker>,
     #[serde(default, rename = "feed")]
     pub(crate) feeds: Vec<Spanned<Feed>>,
     #[serde(default, rename = "publish")]
@@ -205,6 +208,8 @@ impl Config {
         feeds::check(self)?;
         distinct(&self.equities, "an equity with this symbol", |equity| Some(equity.symbol))?;
         distinct(&self.option_classes, "an option class with this root", |class| Some(class.root))?;
+        each(&self.ports, Port::check)?;
+        distinct(&self.ports, "a drop copy for this firm", Port::copied_firm)?;
         distinct(&self.ports, "a port with this name", |port| Some(port.name))?;
         distinct(&self.ports, "a port that listens here", |port| {
             (port.listen != 0).then_some((port.transport, port.listen))

@@ -5,9 +5,12 @@ use std::num::NonZeroU32;
 use std::time::Duration;
 
 use insidequote_matching::{self as matching, Handling, Quantity, SelfMatch, Slide};
+use insidequote_protocols::fix::{self, CompIds};
 use insidequote_protocols::soup::Credentials;
+use insidequote_protocols::wire::Alpha;
 use serde::Deserialize;
 
+use super::BROKER_PORT;
 use super::values::{Bounded, FirmId, Password, Period};
 use crate::record::{Name, PortLimits, PortSettings, Protocol};
 
@@ -65,9 +68,10 @@ pub struct Port {
     /// Its port number. With 0 the system picks one.
     pub listen: u16,
     username: Name<6>,
-    password: Password,
-    #[serde(default)]
-    managed: bool,
+    password: Option<Password>,
+    /// The venue's own CompID, on FIX.
+    comp_id: Option<Name<32>>,
+    managed: Option<bool>,
     #[serde(default)]
     slide: Slide,
     #[serde(default)]
@@ -88,8 +92,44 @@ pub struct Port {
 impl Port {
     /// What a member logs in with.
     pub fn credentials(&self) -> Credentials {
-        Credentials::new(self.username.as_str(), &self.password.0)
+        Credentials::new(self.username.as_str(), self.password.as_ref().map_or("", |it| &it.0))
             .expect("checked as they were read")
+    }
+
+    /// The venue's end of a FIX port's session.
+    pub fn fix_session(&self) -> fix::Settings {
+        let usual = if self.protocol == Protocol::Pearl { "PEARL" } else { "INET" };
+        let ours = Alpha::new(self.comp_id.as_ref().map_or(usual, Name::as_str));
+        let ids =
+            CompIds { ours: ours.expect("a name fits"), theirs: Alpha(self.username.padded()) };
+        let password = self.password.as_ref().map(|it| fix::Password::new(&it.0).expect("it fits"));
+        fix::Settings {
+            allow_reset: self.protocol != Protocol::Fix,
+            ..fix::Settings::new(ids, password)
+        }
+    }
+
+    /// The firm, if this is its drop copy.
+    pub(super) fn copied_firm(&self) -> Option<[u8; 4]> {
+        (self.protocol == Protocol::DropCopy).then_some(self.firm.0.0)
+    }
+
+    pub(super) fn check(&self) -> Result<(), String> {
+        let is_fix = self.protocol.is_fix();
+        let problem = if self.protocol == Protocol::Broker || self.name.as_str() == BROKER_PORT {
+            "the broker is not a member: use a `[broker]` table"
+        } else if is_fix && self.transport == Carrier::Udp {
+            "FIX runs on TCP only"
+        } else if is_fix && self.idle_timeout.is_some() {
+            "on FIX the member's HeartBtInt decides how long it may be silent"
+        } else if !is_fix && self.comp_id.is_some() {
+            "only a FIX port has a `comp_id`"
+        } else if self.password.is_none() && !(is_fix && self.sources.is_some()) {
+            "missing field `password`; only a FIX port that lists its `sources` may go without"
+        } else {
+            return Ok(());
+        };
+        Err(problem.into())
     }
 
     /// How long a member may be silent, if not the protocol's usual time.
@@ -98,12 +138,17 @@ impl Port {
     }
 
     pub(crate) fn settings(&self) -> PortSettings {
+        let is_fast = matches!(self.protocol, Protocol::Ouch5 | Protocol::Ouch42 | Protocol::Flite);
         let rules = matching::Port {
             firm: self.firm.0,
-            handling: if self.managed { Handling::Managed } else { Handling::Fast(self.slide) },
+            handling: if self.managed.unwrap_or(!is_fast) {
+                Handling::Managed
+            } else {
+                Handling::Fast(self.slide)
+            },
             market_maker: self.market_maker,
             self_match: self.self_match,
-            replace_keeps_priority: false,
+            replace_keeps_priority: self.protocol.is_fix(),
         };
         let limits = PortLimits {
             messages_per_second: self.max_message_rate.and_then(|rate| NonZeroU32::new(rate.0)),

@@ -12,7 +12,7 @@ mod report;
 mod snapshot;
 
 pub use directory::{Directory, Listing};
-pub(crate) use gateway::is_well_formed;
+pub(crate) use gateway::{is_well_formed, stored_fix};
 pub(crate) use output::{Effects, MAX_MESSAGE_BYTES};
 pub(crate) use quotes::{price_from_feed, quote_from_feed};
 pub use snapshot::Digest;
@@ -138,6 +138,8 @@ impl Engine {
                 self.begin_day(date, midnight, restart, effects)?
             }
             Input::Session(session) => self.move_to(session, effects)?,
+            Input::Fix { port, step } => self.take_fix_step(port, step, effects)?,
+            Input::Routing(change) => self.change_routing(change, effects)?,
             Input::Control(control) => self.control(control, effects)?,
             Input::Imbalances(cross) => self.publish_imbalances(cross, effects)?,
             Input::Setup(setup) if setup != self.setup => {
@@ -171,10 +173,7 @@ impl Engine {
     #[inline]
     fn run(&mut self, command: &Command, effects: &mut impl Effects) -> Result<(), Refusal> {
         let result = self.run_one(command, effects);
-        while let Some(chore) = self.gateways.next_chore() {
-            // Its order may have ended meanwhile.
-            self.run_one(&chore, effects).ok();
-        }
+        self.do_chores(effects);
         result
     }
 

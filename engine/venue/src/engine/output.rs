@@ -54,6 +54,13 @@ impl<E: Effects> Output<'_, E> {
         wire::Timestamp::new(self.numbering.now.0.saturating_sub(self.numbering.midnight.0))
     }
 
+    /// One stream begins again.
+    pub(super) fn restart(&mut self, stream: Stream) {
+        let next = &mut self.numbering.next[stream.index()];
+        *next = Place { epoch: next.epoch + 1, sequence: 1 };
+        self.effects.restart(stream, next.epoch);
+    }
+
     /// Adds the message that `write` writes to a stream.
     #[inline]
     pub(super) fn send(

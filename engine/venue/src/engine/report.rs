@@ -3,7 +3,7 @@
 use insidequote_matching::{Event, Events, OrderKey, Side};
 
 use super::directory::Directory;
-use super::gateway::Gateways;
+use super::gateway::{Departure, Gateways};
 use super::output::{Effects, Output};
 use super::publish::Publishers;
 use crate::record::Entry;
@@ -20,10 +20,23 @@ impl<E: Effects> Events for Reporter<'_, E> {
         self.out.effects.record(&Entry::Event(event));
         if let Event::Trade(trade) = &event {
             for (side, fill) in [(Side::Buy, trade.buy), (Side::Sell, trade.sell)] {
-                self.gateways.of(fill.order.port).report_fill(trade, side, &mut self.out);
+                self.gateways.of(fill.order.port).report_fill(
+                    trade,
+                    side,
+                    self.directory,
+                    &mut self.out,
+                );
             }
         } else if let Some(order) = owner(&event) {
-            return self.gateways.of(order.port).report(order, &event, &mut self.out);
+            if let Event::Routed { venue, price, .. } = event {
+                self.gateways.route(Departure { order, venue, price });
+            }
+            return self.gateways.of(order.port).report(
+                order,
+                &event,
+                self.directory,
+                &mut self.out,
+            );
         }
         self.publishers.publish(&event, self.directory, &mut self.out);
     }

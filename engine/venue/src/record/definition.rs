@@ -32,6 +32,27 @@ pub struct Setup {
 pub enum Protocol {
     /// OUCH 5.0.
     Ouch5,
+    /// OUCH 4.2.
+    Ouch42,
+    /// RASH.
+    Rash,
+    /// Nasdaq's INET FIX.
+    Fix,
+    /// Nasdaq's FIX Lite.
+    Flite,
+    /// MIAX PEARL's FIX, for options.
+    Pearl,
+    /// FIX reports of all of a firm's orders. It takes none.
+    DropCopy,
+    /// The venue's own FIX session with its broker.
+    Broker,
+}
+
+impl Protocol {
+    /// Whether it is a dialect of FIX.
+    pub fn is_fix(self) -> bool {
+        !matches!(self, Self::Ouch5 | Self::Ouch42 | Self::Rash)
+    }
 }
 
 /// A port, as far as its orders are concerned.
@@ -48,7 +69,7 @@ pub struct PortSettings {
 }
 
 /// A port's limits. `None` is no limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PortLimits {
     /// Messages of any kind.
     pub messages_per_second: Option<NonZeroU32>,

@@ -7,11 +7,13 @@
 mod channel;
 mod control;
 mod definition;
+mod link;
 mod name;
 
 pub use channel::Channel;
 pub use control::{BrokenTrade, Control};
 pub use definition::{Definition, PortLimits, PortSettings, Protocol, SeriesName, Setup};
+pub use link::{FixStep, Routing};
 pub use name::Name;
 
 use insidequote_matching::{
@@ -53,6 +55,14 @@ pub enum Input<'a> {
     Stale { channel: Option<Channel> },
     /// An instrument's quotes are forgotten. Its next comes on `channel`, and makes it fresh.
     RenewQuotes { instrument: InstrumentId, channel: Channel },
+    /// A step of a FIX port's session.
+    Fix {
+        port: PortId,
+        #[serde(borrow)]
+        step: FixStep<'a>,
+    },
+    /// A change to outbound routing.
+    Routing(Routing),
 }
 
 /// A numbered run of outgoing messages.

@@ -19,7 +19,7 @@ pub(super) fn define(
     for class in &config.option_classes {
         define_option_class(class.as_ref(), context)?;
     }
-    for settings in config.ports().map(|port| port.settings()) {
+    for settings in config.port_settings() {
         let next = PortId(directory(context).ports().len() as u16);
         let port = directory(context).find_port(settings.name.as_str()).unwrap_or(next);
         context.sequencer.outbox.keep(Stream::Port(port));
@@ -30,7 +30,7 @@ pub(super) fn define(
     let directory = directory(context);
     let unnamed = [
         ("equities", directory.equities().len() - config.equities.len()),
-        ("ports", directory.ports().len() - config.ports.len()),
+        ("ports", directory.ports().len() - config.port_settings().count()),
     ];
     for (what, count) in unnamed.into_iter().filter(|&(_, count)| count > 0) {
         notices.push(format!("the journal has {what} that the configuration does not name ({count}); they and their orders stay"));

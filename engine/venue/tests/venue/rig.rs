@@ -1,5 +1,6 @@
 //! A venue, its members and its feeds, turned by hand.
 
+use std::collections::HashMap;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
@@ -79,6 +80,9 @@ pub(crate) struct Rig {
     /// What came on connections and sockets that no client owns.
     pub(crate) stray_bytes: Vec<u8>,
     pub(crate) closed: Vec<transport::ConnectionId>,
+    /// All that each connection has brought, and those that the venue opened to us.
+    pub(crate) streams: HashMap<transport::ConnectionId, Vec<u8>>,
+    pub(crate) accepted: Vec<transport::ConnectionId>,
     clients: Vec<Client>,
     sender: SocketId,
     subscriptions: [SocketId; 2],
@@ -122,6 +126,8 @@ impl Rig {
             allocations: 0,
             stray_bytes: Vec::new(),
             closed: Vec::new(),
+            streams: HashMap::new(),
+            accepted: Vec::new(),
             clients: Vec::new(),
             mold: mold::PacketBuilder::new(Alpha::new("SIP").unwrap(), Sequence::FIRST, 1400),
             opra: opra::BlockBuilder::default(),
@@ -317,6 +323,10 @@ impl Rig {
                 Event::Datagram { socket, bytes, .. } if socket == self.sender => {
                     self.stray_bytes.extend(bytes)
                 }
+                Event::Data { connection, bytes } => {
+                    self.streams.entry(connection).or_default().extend(bytes)
+                }
+                Event::Accepted { connection, .. } => self.accepted.push(connection),
                 Event::Closed { connection } => self.closed.push(connection),
                 _ => {}
             }

@@ -11,6 +11,7 @@ use crate::wire::Escaped;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Message<'a> {
     pub(super) is_fix42: bool,
+    bytes: &'a [u8],
     msg_type: &'a [u8],
     rest: &'a [u8],
 }
@@ -21,7 +22,12 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Option<Self> {
         let (msg_type, rest) = split(bytes.strip_prefix(b"35=")?, SOH)?;
-        bytes.ends_with(&[SOH]).then_some(Self { is_fix42: true, msg_type, rest })
+        bytes.ends_with(&[SOH]).then_some(Self { is_fix42: true, bytes, msg_type, rest })
+    }
+
+    /// What [`Message::new`] would take.
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
     }
 
     /// The value of tag 35.

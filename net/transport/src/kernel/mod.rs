@@ -186,7 +186,7 @@ impl Transport for Kernel {
             .and_then(|stream| {
                 (self.streams).adopt(stream, Phase::Connecting, self.poll.registry())
             })
-            .map_err(|cause| sockets::failure("connect to", peer, cause))?
+            .map_err(|cause| Error::Connect { peer, cause })?
             .ok_or(Error::TooManyConnections)
     }
 
@@ -220,6 +220,10 @@ impl Transport for Kernel {
 
     fn close(&mut self, connection: ConnectionId) {
         self.streams.close(connection);
+    }
+
+    fn abort(&mut self, connection: ConnectionId) {
+        self.streams.abort(connection);
     }
 
     fn send_to(&mut self, socket: SocketId, to: SocketAddrV4, bytes: &[u8]) -> bool {

@@ -151,6 +151,16 @@ impl Streams {
         }
     }
 
+    pub(super) fn abort(&mut self, id: ConnectionId) {
+        self.close(id);
+        if self.slots.is_current(id) {
+            let connection = &mut self.connections[id.index];
+            connection.queue.clear();
+            // The read that follows the flush then finds the end of the stream.
+            connection.stream.iter().for_each(|stream| drop(stream.shutdown(Shutdown::Read)));
+        }
+    }
+
     /// Writes the queues. Connections that may have ended go on `ready`, for a read to find out.
     pub(super) fn flush(&mut self, ready: &mut WorkList, counters: &mut Counters) {
         while let Some(index) = self.unwritten.pop() {

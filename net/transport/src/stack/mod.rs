@@ -155,6 +155,10 @@ impl<L: Link> Transport for Stack<L> {
         self.layers.tcp.close(connection);
     }
 
+    fn abort(&mut self, connection: ConnectionId) {
+        self.layers.tcp.abort(connection);
+    }
+
     #[inline]
     fn send_to(&mut self, socket: SocketId, to: SocketAddrV4, bytes: &[u8]) -> bool {
         let Layers { host, udp, .. } = &mut self.layers;

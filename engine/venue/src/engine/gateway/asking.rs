@@ -1,14 +1,14 @@
 //! What a protocol has at hand while it reads a member's request.
 
 use insidequote_matching::{
-    ClientOrderId, Command, Marking, Matcher, OrderKey, OrderStatus, PortId, Quantity,
+    ClientOrderId, Command, Matcher, OrderKey, OrderStatus, PortId, Quantity,
 };
 use insidequote_protocols::wire::{Alpha, Code};
 
 use super::chores::{Chore, Chores};
 use super::guard::Guard;
 use super::nasdaq;
-use super::tickets::{Slot, Tickets};
+use super::tickets::{Slot, Stage, Tickets};
 use crate::engine::directory::Directory;
 use crate::engine::output::Output;
 use crate::record::PortSettings;
@@ -25,6 +25,8 @@ pub(super) struct Notes {
 pub(super) struct Asking<'a, E> {
     pub(super) port: PortId,
     pub(super) settings: &'a PortSettings,
+    /// Whether its firm has a drop copy.
+    pub(super) is_copied: bool,
     pub(super) matcher: &'a Matcher,
     pub(super) directory: &'a Directory,
     pub(super) tickets: &'a mut Tickets,
@@ -50,7 +52,20 @@ impl<E> Asking<'_, E> {
         *self.notes.ticket.insert(self.tickets.issue(name))
     }
 
-    /// OUCH's Modify: the size that it leaves, and its command. `None` if the order is gone or
+    /// The key for an order of this name, unless the name is in use.
+    pub(super) fn name_order(&mut self, name: &[u8]) -> Option<OrderKey> {
+        let slot = self.tickets.named(name).is_none().then(|| self.issue(name))?;
+        Some(self.key(self.tickets[slot].id))
+    }
+
+    /// The request is rejected without the matcher, and any name that it brought stays used.
+    pub(super) fn refuse(&mut self) {
+        if let Some(slot) = self.notes.ticket.take() {
+            self.tickets.close(slot, Stage::Rejected);
+        }
+    }
+
+    /// OUCH's Modify. `None` if the order is gone or
     /// away, or would change sides or grow.
     pub(super) fn modify(
         &mut self,
@@ -59,7 +74,7 @@ impl<E> Asking<'_, E> {
         leave: Quantity,
     ) -> Option<Command> {
         let open = self.matcher.order(order).filter(|it| it.status != OrderStatus::Routed)?;
-        let (_, marking): (_, Marking) = nasdaq::side(side)
+        let (_, marking) = nasdaq::side(side)
             .filter(|&(side, _)| side == open.terms.side && leave <= open.open)?;
         if marking != open.terms.marking && leave > Quantity::ZERO {
             self.chores.push(Chore::Mark(order, marking));

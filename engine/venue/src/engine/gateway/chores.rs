@@ -2,12 +2,17 @@
 
 use std::collections::VecDeque;
 
-use insidequote_matching::{Command, Marking, OrderKey, Quantity};
+use insidequote_matching::{Command, Marking, OrderKey, Reason};
 use serde::{Deserialize, Serialize};
+
+use super::router::Departure;
+use crate::engine::Engine;
+use crate::engine::output::Effects;
 
 #[derive(Clone, Copy)]
 pub(super) enum Chore {
-    Cancel(OrderKey),
+    Cancel(OrderKey, Reason),
+    Route(Departure),
     Mark(OrderKey, Marking),
 }
 
@@ -36,12 +41,26 @@ impl Chores {
     pub(super) fn push(&mut self, chore: Chore) {
         self.queue.push_back(chore);
     }
+}
 
+impl Engine {
     #[inline]
-    pub(super) fn pop(&mut self) -> Option<Command> {
-        Some(match self.queue.pop_front()? {
-            Chore::Cancel(order) => Command::Cancel { order, leave: Quantity::ZERO },
-            Chore::Mark(order, marking) => Command::Mark { order, marking },
-        })
+    pub(in crate::engine) fn do_chores(&mut self, effects: &mut impl Effects) {
+        while let Some(chore) = self.gateways.chores.queue.pop_front() {
+            self.do_chore(chore, effects);
+        }
+    }
+
+    #[cold]
+    fn do_chore(&mut self, chore: Chore, effects: &mut impl Effects) {
+        let command = match chore {
+            Chore::Cancel(order, reason) => Some(Command::Revoke { order, reason }),
+            Chore::Mark(order, marking) => Some(Command::Mark { order, marking }),
+            Chore::Route(departure) => self.depart(departure, effects),
+        };
+        // It is refused only if its order has ended meanwhile.
+        if let Some(command) = command {
+            self.run_one(&command, effects).ok();
+        }
     }
 }

@@ -3,9 +3,10 @@
 use insidequote_matching::{Command, Event, NewOrder, PortId, Reason, Refusal, Side, Timestamp};
 
 use super::asking::Asking;
+use super::speech::Speech;
 use crate::engine::Engine;
 use crate::engine::output::{Effects, Output};
-use crate::record::{BrokenTrade, Control, Entry};
+use crate::record::{BrokenTrade, Control, Entry, Protocol};
 
 impl Engine {
     /// Why no port takes new orders, if none does.
@@ -38,10 +39,15 @@ impl Engine {
         }
         let settings = self.directory.port(port).ok_or(Refusal::UnknownId)?;
         let gateway = &mut self.gateways.ports[port.index()];
+        if let (Protocol::Broker, Speech::Fix(fix)) = (settings.protocol, &mut gateway.speech) {
+            let (_, message) = fix.take(message).ok_or(Refusal::Mismatch)?;
+            return self.take_from_broker(&message, effects);
+        }
         gateway.guard.charge(self.numbering.now, &settings.limits);
         let asking = &mut Asking {
             port,
             settings,
+            is_copied: gateway.copy.is_some(),
             matcher: &self.matcher,
             directory: &self.directory,
             tickets: &mut gateway.tickets,
@@ -52,7 +58,9 @@ impl Engine {
         };
         let command = gateway.speech.translate(message, asking);
         let result = command.map_or(Ok(()), |command| self.carry_out(command, effects));
-        self.gateways.of(port).conclude(&mut Output { numbering: &mut self.numbering, effects });
+        self.do_chores(effects);
+        let out = &mut Output { numbering: &mut self.numbering, effects };
+        self.gateways.of(port).conclude(&self.directory, out);
         result
     }
 
@@ -67,6 +75,7 @@ impl Engine {
             Command::Replace { original, replacement } => (replacement, Some(*original)),
             _ => return self.run(&command, effects),
         };
+        new.terms.routable &= self.gateways.router.broker.is_some();
         self.gateways.of(new.key.port).expect(new, original);
         let Err(reason) = self.screen(new, original.is_none()) else {
             return self.run(&command, effects);
@@ -75,7 +84,7 @@ impl Engine {
         let event = Event::Rejected { order: new.key, reason };
         effects.record(&Entry::Event(event));
         let out = &mut Output { numbering: &mut self.numbering, effects };
-        self.gateways.of(new.key.port).report(new.key, &event, out);
+        self.gateways.of(new.key.port).report(new.key, &event, &self.directory, out);
         Ok(())
     }
 
@@ -128,7 +137,7 @@ impl Engine {
         let listing = listing.ok_or(Refusal::UnknownId)?;
         let out = &mut Output { numbering: &mut self.numbering, effects };
         for (side, port) in sides {
-            self.gateways.of(port).report_break(trade, side, out);
+            self.gateways.of(port).report_break(trade, side, &self.directory, out);
         }
         self.publishers.break_trade(trade, listing, out);
         Ok(())

@@ -6,25 +6,35 @@
 
 mod asking;
 mod chores;
+mod fix;
 mod guard;
 mod intake;
 mod nasdaq;
 mod notice;
+mod ouch42;
 mod ouch5;
 mod port;
+mod rash;
+mod router;
+mod sessions;
 mod speech;
 mod tickets;
+mod tokens;
 
+pub(crate) use fix::stored as stored_fix;
+pub(super) use router::Departure;
 pub(crate) use speech::is_well_formed;
 
-use insidequote_matching::{Command, Matcher, PortId, Reason};
+use insidequote_matching::{Matcher, PortId, Reason};
+use insidequote_protocols::ouch5::EventCode;
 use serde::{Deserialize, Serialize};
 
-use self::chores::Chores;
+use self::chores::{Chore, Chores};
 use self::port::Gateway;
+use self::router::Router;
 use super::directory::Directory;
 use super::output::{Effects, Output};
-use crate::record::Setup;
+use crate::record::{PortSettings, Protocol, Setup};
 
 /// Everything that order entry remembers. It comes back from a snapshot with its room.
 #[derive(Serialize, Deserialize)]
@@ -32,12 +42,18 @@ pub(super) struct Gateways {
     ports: Vec<Gateway>,
     /// Why no port takes new orders.
     stopped: Option<Reason>,
+    router: Router,
     chores: Chores,
 }
 
 impl Gateways {
     pub(super) fn new(setup: &Setup) -> Self {
-        Self { ports: Vec::new(), stopped: None, chores: Chores::from(setup.orders) }
+        Self {
+            ports: Vec::new(),
+            stopped: None,
+            router: Router::default(),
+            chores: Chores::from(setup.orders),
+        }
     }
 
     pub(super) fn resize(&mut self, setup: &Setup) {
@@ -58,6 +74,13 @@ impl Gateways {
             self.ports[port.index()].begin(matcher, out);
         }
         self.ports[port.index()].tickets.grow(settings.limits.order_ids);
+        let is_copy = |settings: &PortSettings| settings.protocol == Protocol::DropCopy;
+        for gateway in self.ports.iter_mut().filter(|it| it.port == port || is_copy(settings)) {
+            let firm = directory.ports()[gateway.port.index()].rules.firm;
+            let copy =
+                directory.ports().iter().rposition(|it| is_copy(it) && it.rules.firm == firm);
+            gateway.copy_to(copy.map(|index| PortId(index as u16)), matcher);
+        }
     }
 
     /// Every port's stream begins.
@@ -67,13 +90,14 @@ impl Gateways {
 
     /// The day is over.
     pub(super) fn end(&mut self, out: &mut Output<impl Effects>) {
-        self.ports.iter_mut().for_each(|gateway| gateway.speech.end(gateway.port, out));
+        for gateway in &self.ports {
+            gateway.speech.announce(gateway.port, EventCode::EndOfDay, out);
+        }
     }
 
-    /// A command that had to wait for the matcher to finish the last.
-    #[inline]
-    pub(super) fn next_chore(&mut self) -> Option<Command> {
-        self.chores.pop()
+    /// The matcher has routed an order, which leaves once the command is done.
+    pub(super) fn route(&mut self, departure: Departure) {
+        self.chores.push(Chore::Route(departure));
     }
 
     #[inline]

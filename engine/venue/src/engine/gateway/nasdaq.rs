@@ -1,9 +1,11 @@
-//! The codes that OUCH 5.0, OUCH 4.2 and RASH have in common.
+//! The codes that Nasdaq's order-entry protocols have in common.
 
 use insidequote_matching::{
-    Cross, Marking, Price, Quantity, Reason, Role, Side, Terms, Trade, TradeKind,
+    Cross, Marking, Offset, OrderType, Peg, Price, Quantity, Reason, Role, Side, Terms, Trade,
+    TradeKind,
 };
 use insidequote_protocols::ouch5::{self as ouch, CancelReason, Capacity, CrossType, Liquidity};
+use insidequote_protocols::ouch42::Display;
 use insidequote_protocols::wire::{Code, Shares};
 
 /// RASH's flag for a fill at an away market. OUCH has none.
@@ -56,6 +58,42 @@ pub(super) fn cross(code: Code) -> Option<Option<Cross>> {
         CrossType::Halt => Some(Cross::Halt),
         _ => return None,
     })
+}
+
+/// `terms` with the order type that a display letter of OUCH 4.2, RASH or FIX chooses.
+pub(super) fn displayed_as(code: Code, terms: &Terms) -> Option<Terms> {
+    let (kind, peg, attributable) = match Display::from_code(code)? {
+        Display::PriceToComply => (OrderType::PriceToComply, None, false),
+        Display::Attributable => (OrderType::PriceToDisplay, None, true),
+        Display::Hidden => (OrderType::NonDisplayed, None, false),
+        Display::PostOnly => (OrderType::PostOnly, None, false),
+        Display::PostOnlyAttributable => (OrderType::PostOnly, None, true),
+        Display::MidpointPeg => (OrderType::PriceToComply, Some(Peg::Midpoint), false),
+        Display::MidpointPostOnly => (OrderType::MidpointPostOnly, Some(Peg::Midpoint), false),
+        _ => return None,
+    };
+    Some(Terms { kind, peg, attributable, ..*terms })
+}
+
+/// `None` if it has another peg already.
+pub(super) fn pegged(peg: Peg, terms: &Terms) -> Option<Terms> {
+    let kind = match terms.kind {
+        OrderType::PostOnly if peg == Peg::Midpoint => OrderType::MidpointPostOnly,
+        kind => kind,
+    };
+    terms.peg.is_none_or(|had| had == peg).then_some(Terms { peg: Some(peg), kind, ..*terms })
+}
+
+/// `None` unless it is a plain displayed order.
+pub(super) fn maker_pegged(terms: &Terms) -> Option<Terms> {
+    let is_plain = matches!(terms.kind, OrderType::PriceToComply | OrderType::PriceToDisplay);
+    (is_plain && terms.peg.is_none()).then_some(Terms { kind: OrderType::MarketMakerPeg, ..*terms })
+}
+
+/// RASH and FIX add a difference to the price, which for a sale is the less aggressive way.
+pub(super) fn offset(side: Side, ten_thousandths: i64) -> Option<Offset> {
+    let signed = if side == Side::Buy { ten_thousandths } else { ten_thousandths.checked_neg()? };
+    Offset::from_ten_thousandths(signed.try_into().ok()?)
 }
 
 /// Whether a route asks for routing. `INET` is the book itself, and all others mean the broker.

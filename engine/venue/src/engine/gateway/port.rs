@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::asking::Notes;
 use super::guard::Guard;
-use super::nasdaq;
 use super::notice::{Execution, Notice, Report};
 use super::speech::Speech;
-use super::tickets::{Slot, Stage, Ticket, Tickets, exact};
+use super::tickets::{Slot, Stage, Ticket, Tickets};
+use super::{fix, nasdaq, ouch5};
+use crate::engine::directory::Directory;
 use crate::engine::output::{Effects, Output};
 use crate::record::{BrokenTrade, Protocol};
 
@@ -21,6 +22,8 @@ pub(in crate::engine) struct Gateway {
     pub(super) speech: Speech,
     pub(super) tickets: Tickets,
     pub(super) guard: Guard,
+    /// Its firm's drop copy.
+    pub(super) copy: Option<PortId>,
     #[serde(skip)]
     pub(super) notes: Notes,
     #[serde(skip)]
@@ -47,13 +50,39 @@ enum Progress {
 impl Gateway {
     pub(super) fn new(port: PortId, protocol: Protocol) -> Self {
         let (tickets, guard, notes) = Default::default();
-        Self { port, speech: Speech::new(protocol), tickets, guard, notes, request: None }
+        Self {
+            port,
+            speech: Speech::new(protocol),
+            tickets,
+            guard,
+            copy: None,
+            notes,
+            request: None,
+        }
     }
 
     /// The port's stream begins, and only its open orders' names are still in use.
     pub(super) fn begin(&mut self, matcher: &Matcher, out: &mut Output<impl Effects>) {
         self.tickets.forget_spent();
         self.speech.begin(self.port, matcher, out);
+    }
+
+    /// A drop copy needs a ticket for every order, which open ones of OUCH 5.0 may not have.
+    pub(super) fn copy_to(&mut self, copy: Option<PortId>, matcher: &Matcher) {
+        self.copy = copy;
+        let bare =
+            matcher.orders_of(self.port).filter(|&it| copy.is_some() && self.slot(it).is_none());
+        let bare: Vec<_> = bare.filter_map(|key| Some((key, matcher.order(key)?))).collect();
+        if !bare.is_empty() {
+            self.tickets.grow(matcher.open_orders(self.port) as u32 + 1);
+        }
+        for (key, order) in bare {
+            let slot = self.tickets.issue(&ouch5::name(key));
+            let ticket = &mut self.tickets[slot];
+            ticket.describe(order.instrument, &order.terms);
+            (ticket.stage, ticket.chain) = (Stage::Open, order.reference);
+            (ticket.open, ticket.filled) = (order.open, order.executed);
+        }
     }
 
     #[inline]
@@ -81,9 +110,12 @@ impl Gateway {
 
     /// The request has been carried out.
     #[inline]
-    pub(super) fn conclude(&mut self, out: &mut Output<impl Effects>) {
-        self.acknowledge(None, out);
+    pub(super) fn conclude(&mut self, directory: &Directory, out: &mut Output<impl Effects>) {
+        self.acknowledge(None, directory, out);
         self.request = None;
+        if let Speech::Fix(fix) = &mut self.speech {
+            fix.conclude();
+        }
         let ticket = std::mem::take(&mut self.notes).ticket;
         if let Some(slot) = ticket.filter(|&slot| self.tickets[slot].stage == Stage::Asked) {
             // A replacement that took its original with it leaves its name free.
@@ -98,6 +130,7 @@ impl Gateway {
         &mut self,
         order: OrderKey,
         event: &Event,
+        directory: &Directory,
         out: &mut Output<impl Effects>,
     ) {
         match *event {
@@ -107,9 +140,9 @@ impl Gateway {
                 }
                 return;
             }
-            Event::Rested(priced) => return self.rested(priced, out),
+            Event::Rested(priced) => return self.rested(priced, directory, out),
             Event::Guarded { .. } => return,
-            _ => self.acknowledge(None, out),
+            _ => self.acknowledge(None, directory, out),
         }
         let (notice, open) = match *event {
             Event::Rejected { reason, .. } => (Notice::Rejected(reason), Some(Quantity::ZERO)),
@@ -137,7 +170,20 @@ impl Gateway {
             }
             _ => return,
         };
-        self.tell(order, notice, open, out);
+        self.tell(order, notice, open, directory, out);
+        // A replacement that fails takes its original with it. FIX must still answer the request.
+        if let (Notice::Cancelled { reason, .. }, Speech::Fix(_)) = (notice, &self.speech)
+            && let Some(request) = self.request.filter(|it| it.progress == Progress::Asked)
+        {
+            self.tell(
+                request.order,
+                Notice::Rejected(reason),
+                Some(Quantity::ZERO),
+                directory,
+                out,
+            );
+            self.request = None;
+        }
     }
 
     /// The order on `side` of a trade is the port's.
@@ -146,50 +192,59 @@ impl Gateway {
         &mut self,
         trade: &Trade,
         side: Side,
+        directory: &Directory,
         out: &mut Output<impl Effects>,
     ) {
-        self.acknowledge(None, out);
+        self.acknowledge(None, directory, out);
         let fill = if side == Side::Buy { trade.buy } else { trade.sell };
         let Trade { number, quantity, price, .. } = *trade;
         let liquidity = nasdaq::liquidity(trade, side).code();
         let notice = Notice::Executed(Execution { number, quantity, price }, liquidity);
-        self.tell(fill.order, notice, Some(fill.open), out);
+        self.tell(fill.order, notice, Some(fill.open), directory, out);
     }
 
     pub(super) fn report_break(
         &mut self,
         trade: &BrokenTrade,
         side: Side,
+        directory: &Directory,
         out: &mut Output<impl Effects>,
     ) {
         let BrokenTrade { instrument, number, price, quantity, buy, sell } = *trade;
         let order = if side == Side::Buy { buy } else { sell };
         let notice = Notice::Broken(Execution { number, quantity, price });
         if self.slot(order).is_some() {
-            return self.tell(order, notice, None, out);
+            return self.tell(order, notice, None, directory, out);
         }
         let mut ticket = Ticket::default();
         (ticket.instrument, ticket.side, ticket.stage) = (instrument, side, Stage::Cancelled);
-        self.speech.tell(&Report { order, notice, ticket: &ticket }, out);
+        let report = Report { order, notice, ticket: &ticket, original: None, directory };
+        self.speech.tell(&report, out);
+        self.copy.into_iter().for_each(|copy| fix::copy(copy, &report, out));
     }
 
     /// An order that rests at once is acknowledged at its ranked price. One that traded first was
     /// acknowledged at its limit, and has moved if it now rests elsewhere.
     #[inline]
-    fn rested(&mut self, priced: Priced, out: &mut Output<impl Effects>) {
+    fn rested(&mut self, priced: Priced, directory: &Directory, out: &mut Output<impl Effects>) {
         let is_requested = self.request.is_some_and(|request| request.order == priced.order);
-        self.acknowledge(Some(priced).filter(|_| is_requested), out);
+        self.acknowledge(Some(priced).filter(|_| is_requested), directory, out);
         let as_told = Progress::Acknowledged(Some(priced.ranked), priced.reference);
         let is_as_told = is_requested && self.request.is_some_and(|it| it.progress == as_told);
         if !is_as_told {
-            self.tell(priced.order, Notice::Moved(priced), None, out);
+            self.tell(priced.order, Notice::Moved(priced), None, directory, out);
         } else if priced.displayed.is_some_and(|shown| shown != priced.ranked) {
-            self.tell(priced.order, Notice::Rested(priced), None, out);
+            self.tell(priced.order, Notice::Rested(priced), None, directory, out);
         }
     }
 
     #[inline]
-    fn acknowledge(&mut self, rested: Option<Priced>, out: &mut Output<impl Effects>) {
+    fn acknowledge(
+        &mut self,
+        rested: Option<Priced>,
+        directory: &Directory,
+        out: &mut Output<impl Effects>,
+    ) {
         let Some(request) = &mut self.request else { return };
         let Progress::Accepted(reference, open) = request.progress else { return };
         let told = rested.map(|priced| priced.ranked).or(request.limit);
@@ -198,7 +253,7 @@ impl Gateway {
         if let Some(original) = request.original {
             self.tickets.close(original, Stage::Replaced);
         }
-        self.tell(order, Notice::Accepted { reference, open, rested }, Some(open), out);
+        self.tell(order, Notice::Accepted { reference, open, rested }, Some(open), directory, out);
     }
 
     /// `open` is what the order has left, if the notice changes that.
@@ -208,11 +263,12 @@ impl Gateway {
         order: OrderKey,
         notice: Notice,
         open: Option<Quantity>,
+        directory: &Directory,
         out: &mut Output<impl Effects>,
     ) {
         let slot = self.slot(order);
         if let Some(slot) = slot {
-            self.update(slot, notice, open);
+            self.tickets.update(slot, notice, open);
         }
         let blank;
         let ticket = match slot {
@@ -222,40 +278,16 @@ impl Gateway {
                 &blank
             }
         };
+        let is_answer = matches!(notice, Notice::Accepted { .. } | Notice::Rejected(_));
+        let original = self.request.filter(|_| is_answer).and_then(|request| request.original);
+        let original = original.map(|slot| &self.tickets[slot]);
+        let report = Report { order, notice, ticket, original, directory };
+        if let Some(copy) = self.copy {
+            fix::copy(copy, &report, out);
+        }
         let is_users_cut = matches!(notice, Notice::Cancelled { reason: Reason::User, .. });
         if !(is_users_cut && self.notes.modified == Some(order)) {
-            self.speech.tell(&Report { order, notice, ticket }, out);
-        }
-    }
-
-    fn update(&mut self, slot: Slot, notice: Notice, open: Option<Quantity>) {
-        let ticket = &mut self.tickets[slot];
-        let worth = |it: Execution| exact(it.price).saturating_mul(it.quantity.0.into());
-        let mut ending = Stage::Cancelled;
-        match notice {
-            Notice::Accepted { reference, .. } => {
-                (ticket.stage, ending) = (Stage::Open, Stage::Filled);
-                if ticket.chain == Reference(0) {
-                    ticket.chain = reference;
-                }
-            }
-            Notice::Rejected(_) => ending = Stage::Rejected,
-            Notice::Executed(execution, _) => {
-                ticket.filled += execution.quantity;
-                (ticket.value, ending) = (ticket.value + worth(execution), Stage::Filled);
-            }
-            Notice::Broken(execution) => {
-                ticket.filled = ticket.filled.saturating_sub(execution.quantity);
-                ticket.value = ticket.value.saturating_sub(worth(execution));
-            }
-            Notice::CancelPending => ticket.stage = Stage::Cancelling,
-            Notice::Cancelled { .. } => ticket.stage = Stage::Open,
-            _ => {}
-        }
-        match open {
-            Some(Quantity::ZERO) => self.tickets.close(slot, ending),
-            Some(open) => ticket.open = open,
-            None => {}
+            self.speech.tell(&report, out);
         }
     }
 }

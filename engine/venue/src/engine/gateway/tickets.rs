@@ -10,7 +10,7 @@ use arrayvec::ArrayVec;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use insidequote_matching::{
-    ClientOrderId, InstrumentId, Marking, Price, Quantity, Reference, Side, Terms,
+    ClientOrderId, InstrumentId, Marking, OrderType, Price, Quantity, Reference, Side, Terms,
 };
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
@@ -54,6 +54,7 @@ pub(super) struct Ticket {
     pub(super) limit: Option<Price>,
     pub(super) is_pegged: bool,
     pub(super) group: u16,
+    pub(super) ends_with_logon: bool,
     /// The first reference of its chain of replacements, as are the totals that follow.
     pub(super) chain: Reference,
     pub(super) quantity: Quantity,
@@ -64,14 +65,11 @@ pub(super) struct Ticket {
 }
 
 impl Ticket {
-    pub(super) fn is_open(&self) -> bool {
-        matches!(self.stage, Stage::Open | Stage::Cancelling)
-    }
-
     pub(super) fn describe(&mut self, instrument: InstrumentId, terms: &Terms) {
         (self.instrument, self.side, self.marking) = (instrument, terms.side, terms.marking);
         (self.limit, self.quantity) = (terms.limit, terms.quantity);
-        self.is_pegged = terms.peg.is_some();
+        self.is_pegged = terms.peg.is_some()
+            || matches!(terms.kind, OrderType::MidpointPostOnly | OrderType::MarketMakerPeg);
     }
 }
 

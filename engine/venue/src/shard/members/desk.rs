@@ -38,6 +38,10 @@ impl Desk {
         self.cancel_orders(context);
     }
 
+    pub(super) fn port(&self) -> PortId {
+        self.port
+    }
+
     pub(super) fn stream(&self) -> Stream {
         Stream::Port(self.port)
     }
@@ -105,7 +109,7 @@ impl Desk {
 
     fn cancel_orders(&self, context: &mut Context) {
         if self.cancel_on_disconnect
-            && context.sequencer.engine.matcher().orders_of(self.port).next().is_some()
+            && context.sequencer.engine.matcher().open_orders(self.port) > 0
         {
             context.submit(&Input::Command(Command::CancelAll {
                 port: self.port,

@@ -90,6 +90,10 @@ impl SoupPorts {
         });
     }
 
+    pub(super) fn is_waiting(&self, id: ConnectionId) -> bool {
+        self.connections[id.index()].as_ref().is_some_and(|it| it.id == id && it.epoch.is_none())
+    }
+
     #[inline]
     pub(super) fn receive(&mut self, id: ConnectionId, mut bytes: &[u8], context: &mut Context) {
         let slot = id.index();

@@ -107,6 +107,14 @@ impl Tcp {
         }
     }
 
+    pub(super) fn abort(&mut self, id: ConnectionId) {
+        self.close(id);
+        if self.current(id).is_some_and(|it| it.phase == Phase::Closing) {
+            self.connections[id.index].deadline = Some(smoltcp::time::Instant::ZERO);
+            self.active.push(id.index);
+        }
+    }
+
     #[inline]
     fn current(&self, id: ConnectionId) -> Option<&Connection> {
         (self.slots.is_current(id)).then(|| &self.connections[id.index])

@@ -86,17 +86,11 @@ impl Default for Ouch5 {
 
 impl Ouch5 {
     /// Numbers begin again each day, above those of the GTC orders that are still open.
-    pub(super) fn begin(
-        &mut self,
-        port: PortId,
-        matcher: &Matcher,
-        out: &mut Output<impl Effects>,
-    ) {
+    pub(super) fn renumber(&mut self, port: PortId, matcher: &Matcher) {
         self.used.fill(0);
         for order in matcher.orders_of(port) {
             self.use_up(Number::of(order));
         }
-        system_event(port, EventCode::StartOfDay, out);
     }
 
     fn is_new(&self, number: Number) -> bool {

@@ -101,7 +101,7 @@ impl Ouch5 {
         };
         let (instrument, terms) = or_reject(read(), number, order.cl_ord_id, asking)?;
         let (key, group) = (asking.key(number.id()), options.group_id.map_or(0, GroupId::get));
-        if group != 0 {
+        if group != 0 || asking.is_copied {
             let slot = asking.issue(&name(key));
             asking.tickets[slot].group = group;
         }
@@ -181,9 +181,9 @@ impl Ouch5 {
             })
         };
         for order in matcher.orders_of(asking.port).filter(is_chosen) {
-            asking.chores.push(Chore::Cancel(order));
+            asking.chores.push(Chore::Cancel(order, Reason::User));
         }
-        asking.chores.pop()
+        None
     }
 }
 
