@@ -17,6 +17,9 @@ const PLACEHOLDER: &str = "@PASSWORD@";
 pub(crate) struct Arguments {
     /// The folder for `venue.toml`, made if need be
     dir: PathBuf,
+    /// Where the journal is to be, from that folder
+    #[arg(long, value_name = "DIR", default_value = "state")]
+    state_dir: String,
     #[command(flatten)]
     format: Format,
 }
@@ -42,6 +45,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Outcome> {
     while text.contains(PLACEHOLDER) {
         text = text.replacen(PLACEHOLDER, &password()?, 1);
     }
+    // JSON's way of quoting is TOML's too.
+    let state_dir = format!("state_dir = {}", serde_json::to_string(&arguments.state_dir)?);
+    text = text.replacen("state_dir = \"state\"", &state_dir, 1);
     fs::create_dir_all(&arguments.dir).with_context(|| arguments.dir.display().to_string())?;
     // It holds passwords, so only its owner may read it.
     match OpenOptions::new().write(true).create_new(true).mode(0o600).open(&path) {

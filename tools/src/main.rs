@@ -2,6 +2,7 @@
 
 mod audit;
 mod client;
+mod ctl;
 mod demo;
 mod explain;
 mod feed;
@@ -14,6 +15,7 @@ mod scenario;
 mod serve;
 mod tally;
 mod ticket;
+mod top;
 
 use std::process::ExitCode;
 
@@ -37,6 +39,10 @@ enum Command {
     Init(init::Arguments),
     /// Run a venue
     Serve(serve::Arguments),
+    /// Operate a running venue
+    Ctl(ctl::Arguments),
+    /// Watch a running venue
+    Top(top::Arguments),
     /// Log in to a venue, and send typed or scripted orders
     Client(client::Arguments),
     /// Send recorded quotes and orders through a venue, and check the result
@@ -63,6 +69,8 @@ fn main() -> ExitCode {
         Command::Replay(arguments) => replay::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Serve(arguments) => serve::run(&arguments),
+        Command::Ctl(arguments) => ctl::run(&arguments),
+        Command::Top(arguments) => top::run(&arguments),
         Command::Scenario(arguments) => scenario::run(&arguments),
         Command::Feed(command) => command.run(),
         Command::Journal(command) => command.run(),

@@ -70,7 +70,7 @@ impl Desk {
     fn reply(&self, request: &Request) -> Result<Reply, String> {
         if matches!(request, Request::Snapshot) {
             let at = self.snapshotter.take(SNAPSHOT_PATIENCE).map_err(|why| why.to_string())?;
-            let message = format!("The newest snapshot is at {at} of the journal.");
+            let message = format!("The newest snapshot covers the journal up to byte {at}.");
             return Ok(Reply::Done(Done { message, changed: true, cancelled: 0, trades: 0 }));
         }
         Ok(match self.put(request)? {

@@ -3,12 +3,14 @@
 mod actions;
 mod gauges;
 mod queries;
+mod stopwatch;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 
+use insidequote_journal::Position;
 use insidequote_transport::Transport;
 
 use super::{FeedHealth, Now, Shard, TIMER_INTERVAL};
@@ -16,7 +18,7 @@ use crate::config::Config;
 use crate::control::action::{Answer, Objection, Question};
 use crate::control::link::{self, Callee};
 use crate::control::{Desk, SocketFile};
-use crate::counters::{Counter, Counters};
+use crate::counters::Counters;
 use crate::error::Error;
 use crate::metrics::{Gauge, Labels, SharedFile, prometheus};
 use crate::service::Service;
@@ -31,9 +33,9 @@ pub(super) struct Operator {
     files: Option<(SocketFile, Option<SharedFile>)>,
     next_poll: Duration,
     round: gauges::Round,
-    /// When the last turn began, and how many members' messages have been timed.
-    last_turn: Duration,
-    timed: u64,
+    stopwatch: stopwatch::Stopwatch,
+    /// An answer, until the journal is safe up to the action that it speaks of.
+    held: Option<(Position, Answer)>,
 }
 
 /// The Prometheus endpoint's port. It is taken before recovery, which may be long.
@@ -103,16 +105,10 @@ impl<T: Transport> Shard<T> {
         Ok(())
     }
 
-    /// Call it as a turn begins. That is when the last one has sent its replies, so timing them
-    /// needs no reading of the clock.
+    /// Call it as a turn begins.
     #[inline]
     pub(super) fn time_last_turn(&mut self, now: Now) {
-        let began = std::mem::replace(&mut self.operator.last_turn, now.monotonic);
-        let taken = self.counters.get(Counter::MemberMessages);
-        let messages = taken - std::mem::replace(&mut self.operator.timed, taken);
-        if messages > 0 {
-            self.counters.time(now.monotonic.saturating_sub(began), messages);
-        }
+        self.operator.stopwatch.lap(now.monotonic, &self.sequencer, &self.counters);
     }
 
     /// Call it last in a turn, even when the journal is full: that is when the operator looks.
@@ -127,6 +123,11 @@ impl<T: Transport> Shard<T> {
     #[cold]
     fn poll_operator(&mut self, now: Now) {
         let Some(link) = &mut self.operator.link else { return };
+        if let Some((_, answer)) =
+            self.operator.held.take_if(|it| it.0 <= self.sequencer.watermark())
+        {
+            link.answer(answer);
+        }
         let Some(question) = link.question() else { return self.publish_some(now) };
         let answer = match question {
             Question::Overview => {
@@ -142,8 +143,8 @@ impl<T: Transport> Shard<T> {
                 actions::act(action, &mut Context { now, sequencer, counters }).map(Answer::Acted)
             }
         };
-        if let Some(link) = &mut self.operator.link {
-            link.answer(answer.unwrap_or_else(Answer::Refused));
-        }
+        let has_acted = matches!(answer, Ok(Answer::Acted(_)));
+        let until = if has_acted { self.sequencer.journal().published() } else { Position::START };
+        self.operator.held = Some((until, answer.unwrap_or_else(Answer::Refused)));
     }
 }
