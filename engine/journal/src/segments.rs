@@ -35,7 +35,7 @@ impl Output {
     }
 }
 
-fn install(dir: &Directory, path: &Path, header: Header) -> Result<()> {
+pub(crate) fn install(dir: &Directory, path: &Path, header: Header) -> Result<()> {
     dir.install("journal.draft", path, &[&header.to_bytes()])
 }
 

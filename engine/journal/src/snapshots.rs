@@ -60,6 +60,10 @@ impl Snapshots {
         Ok(Self { id: dir.read_head()?.id, dir })
     }
 
+    pub(crate) fn of(dir: Directory, id: JournalId) -> Self {
+        Self { dir, id }
+    }
+
     /// Makes changes through `host`.
     pub fn on(self, host: &Arc<dyn Host>) -> Self {
         Self { dir: self.dir.on(host), ..self }

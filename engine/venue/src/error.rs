@@ -47,6 +47,16 @@ pub enum Error {
          stop this release again before an upgrade"
     )]
     NoLastSnapshot(Box<Error>),
+    /// A cluster's node cannot start or go on.
+    #[error(transparent)]
+    Replication(#[from] insidequote_replication::Error),
+    /// A follower's results are not the leader's.
+    #[error(
+        "this node has diverged, and stops: it decides the input at {0} of the journal differently \
+         from the leader. If their releases differ, run the leader's. Otherwise keep its state \
+         directory as evidence, and give it an empty one"
+    )]
+    Differs(Position),
     /// The system would not start a thread.
     #[error("cannot start a thread: {0}")]
     Thread(std::io::Error),

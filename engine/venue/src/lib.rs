@@ -29,4 +29,6 @@ pub use engine::{Digest, Directory, Engine, Listing};
 pub use error::Error;
 pub use feed_servers::FeedServers;
 pub use sequencer::{Follower, Replica, SnapshotStatus, Snapshotter};
-pub use shard::{Clock, FeedHealth, FeedLine, MetricsPort, Now, Shard, pin_to_core, serve};
+pub use shard::{
+    Clock, FeedHealth, FeedLine, MetricsPort, Now, Shard, pin_to_core, serve, serve_node,
+};

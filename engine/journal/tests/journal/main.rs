@@ -6,6 +6,7 @@ mod crashes;
 mod damage;
 mod full_disk;
 mod reading;
+mod rewinding;
 mod snapshots;
 mod support;
 mod writing;

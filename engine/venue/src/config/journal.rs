@@ -21,6 +21,8 @@ pub(crate) enum Durability {
     Process,
     /// Synced to disk.
     Disk,
+    /// Held by two of a cluster's three nodes.
+    Quorum,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -1,6 +1,7 @@
 //! `venue.toml`. `docs/configuration.md` describes every key.
 
 mod broker;
+mod cluster;
 mod feeds;
 mod holidays;
 mod instruments;
@@ -13,6 +14,7 @@ mod spelling;
 mod values;
 
 pub(crate) use broker::BROKER_PORT;
+pub use cluster::cluster_dir;
 pub use feeds::FeedProtocol;
 pub(crate) use feeds::{Feed, FeedRecovery, Publish, PublishProtocol, Sizes};
 pub(crate) use holidays::{Holidays, calendar_warning};
@@ -121,6 +123,7 @@ pub struct Config {
     pub(crate) limits: Limits,
     #[serde(default)]
     pub(crate) journal: Journal,
+    pub(crate) cluster: Option<Spanned<cluster::Cluster>>,
     #[serde(default)]
     pub(crate) hardware: operation::Hardware,
     pub(crate) metrics: Option<operation::Metrics>,
@@ -206,6 +209,7 @@ impl Config {
         each(&self.equities, |equity| equity.rules().map(drop))?;
         each(&self.option_classes, OptionClass::check)?;
         feeds::check(self)?;
+        cluster::check(self)?;
         distinct(&self.equities, "an equity with this symbol", |equity| Some(equity.symbol))?;
         distinct(&self.option_classes, "an option class with this root", |class| Some(class.root))?;
         each(&self.ports, Port::check)?;

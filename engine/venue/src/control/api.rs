@@ -2,6 +2,7 @@
 
 pub use insidequote_matching::Side;
 use insidequote_matching::{MatchNumber, Price, Session, Volume};
+use insidequote_replication::{NodeId, Report};
 use serde::{Deserialize, Serialize};
 
 pub use crate::config::Market;
@@ -35,6 +36,10 @@ pub enum Request {
     Lop { symbol: String, on: bool },
     /// Writes a snapshot, so that the next start has less to replay.
     Snapshot,
+    /// Each node's role and lag. This is for the socket in [`cluster_dir`](crate::config::cluster_dir).
+    Cluster,
+    /// Makes another node the leader. This is for that socket too.
+    HandOver { to: Option<NodeId> },
 }
 
 /// A change to a class's trading.
@@ -90,6 +95,18 @@ pub enum Reply {
     Refused(String),
     /// The shard is not answering.
     Stuck(String),
+    /// To [`Request::Cluster`].
+    Cluster(ClusterStatus),
+}
+
+/// A cluster, as one of its nodes sees it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ClusterStatus {
+    /// The node that was asked.
+    pub node: NodeId,
+    /// All three, in order.
+    pub nodes: Vec<Report>,
 }
 
 /// A running venue.

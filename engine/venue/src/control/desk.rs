@@ -58,13 +58,7 @@ impl Desk {
 
     /// Answers until the result is dropped.
     pub(crate) fn serve(self, listener: UnixListener) -> io::Result<Service> {
-        Service::start("control", listener.into(), b"\n", move |line| {
-            let reply = serde_json::from_slice(line)
-                .map_err(|error| format!("the request cannot be read: {error}"))
-                .and_then(|request| self.reply(&request))
-                .unwrap_or_else(Reply::Refused);
-            serde_json::to_string(&reply).expect("plain data") + "\n"
-        })
+        serve_requests(listener, move |request| self.reply(request))
     }
 
     fn reply(&self, request: &Request) -> Result<Reply, String> {
@@ -117,6 +111,9 @@ impl Desk {
                 let (symbol, usual) = (symbol(text)?, EquityRules::NASDAQ.limit_order_protection);
                 Action::Lop(symbol, self.margins.get(&symbol).copied().or(usual).filter(|_| *on))
             }
+            Request::Cluster | Request::HandOver { .. } => {
+                return Err("this socket answers only for the shard".into());
+            }
             Request::Snapshot => unreachable!("the shard has no part in it"),
         };
         Ok(self.shard.call(Question::Act(action)))
@@ -139,6 +136,20 @@ impl Desk {
         }
         Ok(answer)
     }
+}
+
+/// Answers until the result is dropped. An error is a refusal.
+pub(crate) fn serve_requests(
+    listener: UnixListener,
+    reply: impl Fn(&Request) -> Result<Reply, String> + Send + Sync + 'static,
+) -> io::Result<Service> {
+    Service::start("control", listener.into(), b"\n", move |line| {
+        let reply = serde_json::from_slice(line)
+            .map_err(|error| format!("the request cannot be read: {error}"))
+            .and_then(|request| reply(&request))
+            .unwrap_or_else(Reply::Refused);
+        serde_json::to_string(&reply).expect("plain data") + "\n"
+    })
 }
 
 fn instrument(text: Option<&str>) -> Result<Option<Instrument>, String> {

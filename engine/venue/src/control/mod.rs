@@ -12,8 +12,10 @@ mod trades;
 mod wording;
 
 pub use api::{
-    Book, Done, Level, Market, Move, NewEquity, Quote, Reply, Request, Side, Status, Target,
+    Book, ClusterStatus, Done, Level, Market, Move, NewEquity, Quote, Reply, Request, Side, Status,
+    Target,
 };
-pub(crate) use desk::Desk;
+pub(crate) use desk::{Desk, serve_requests};
+pub use insidequote_replication::{NodeId, Offset, Report, Role};
 pub(crate) use socket::SocketFile;
 pub use socket::{Unreachable, ask};

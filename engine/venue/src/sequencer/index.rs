@@ -96,7 +96,7 @@ impl Index {
         self.days.iter().nth_back(days).copied().map(Position::from_offset)
     }
 
-    fn forget_before(&mut self, start: Position) {
+    pub(super) fn forget_before(&mut self, start: Position) {
         self.days.retain(|&day| day >= start.offset());
         for stream in &mut self.streams {
             stream.marks.retain(|mark| mark.offset >= start.offset());

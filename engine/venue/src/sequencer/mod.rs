@@ -8,6 +8,7 @@ mod keeper;
 mod log;
 mod outbox;
 mod pressure;
+mod quorum;
 mod rations;
 mod recorder;
 mod recovery;
@@ -17,6 +18,7 @@ mod ring;
 pub use follower::Follower;
 pub use keeper::{SnapshotStatus, Snapshotter};
 pub(crate) use outbox::Outbox;
+pub(crate) use quorum::Fingerprint;
 pub use replica::Replica;
 
 use std::sync::Arc;
@@ -43,6 +45,8 @@ pub(crate) struct Sequencer {
     keeper: Keeper,
     journal: Journal,
     durability: Durability,
+    /// While this is a cluster's leader.
+    tenure: Option<insidequote_replication::Tenure>,
     pressure: Pressure,
     record: Box<[u8]>,
 }
@@ -67,6 +71,7 @@ impl Sequencer {
             outbox: Outbox::new(&engine, History::start(dir, &*host, index)?),
             pressure: Pressure::new(config, &engine),
             durability: config.venue.durability,
+            tenure: None,
             record: recorder::buffer(),
             engine,
             keeper,
@@ -101,6 +106,7 @@ impl Sequencer {
         match self.durability {
             Durability::Process => self.journal.writer.published(),
             Durability::Disk => self.journal.writer.synced(),
+            Durability::Quorum => self.committed(),
         }
     }
 

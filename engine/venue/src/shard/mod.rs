@@ -12,6 +12,7 @@ mod host;
 mod members;
 mod operator;
 mod reconcile;
+mod replication;
 mod schedule;
 mod serve;
 mod state;
@@ -20,6 +21,7 @@ pub use clock::{Clock, Now};
 pub use feeds_in::{FeedHealth, FeedLine};
 pub use host::pin_to_core;
 pub use operator::MetricsPort;
+pub use replication::serve_node;
 pub use serve::serve;
 
 use std::net::SocketAddrV4;
@@ -67,12 +69,22 @@ impl<T: Transport> Shard<T> {
     /// Recovers the state directory, brings it into line with `config`, and starts listening.
     ///
     /// The journal's threads inherit the caller's CPU affinity, so call this before pinning.
-    pub fn open(config: &Config, mut transport: T, now: Now) -> Result<Self, Error> {
+    pub fn open(config: &Config, transport: T, now: Now) -> Result<Self, Error> {
+        replication::check_is_alone(config)?;
+        Self::around(config, transport, now, |notices| state::open(config, now.wall, notices))
+    }
+
+    fn around(
+        config: &Config,
+        mut transport: T,
+        now: Now,
+        sequencer: impl FnOnce(&mut Vec<String>) -> Result<Sequencer, Error>,
+    ) -> Result<Self, Error> {
         // The network first: a port that is in use should not cost a recovery.
         let mut members = Members::listen(config, &mut transport)?;
         let feeds_in = FeedsIn::join(config, &mut transport, now.monotonic)?;
         let mut notices = Vec::new();
-        let mut sequencer = state::open(config, now.wall, &mut notices)?;
+        let mut sequencer = sequencer(&mut notices)?;
         let feeds_out = FeedsOut::bind(config, &mut transport, &mut sequencer)?;
         let mut scheduler = Scheduler::new(config);
         let counters = Arc::clone(&sequencer.outbox.counters);
