@@ -2,6 +2,7 @@
 
 mod audit;
 mod client;
+mod cluster;
 mod ctl;
 mod demo;
 mod explain;

@@ -2,7 +2,7 @@
 
 use clap::{ArgGroup, Args, Subcommand, ValueEnum};
 use insidequote_matching::{MatchNumber, Price, Side};
-use insidequote_venue::control::{Market, Move, NewEquity, Request, Target};
+use insidequote_venue::control::{Market, Move, NewEquity, NodeId, Request, Target};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -69,6 +69,12 @@ pub(super) enum Command {
     },
     /// Write a snapshot, so that the next start has less to replay
     Snapshot,
+    /// Make another node of the cluster the leader
+    HandOver {
+        /// Which [default: the follower that is furthest on]
+        #[arg(long, value_name = "NODE", value_parser = clap::value_parser!(u8).range(1..=3))]
+        to: Option<u8>,
+    },
 }
 
 #[derive(Args)]
@@ -163,6 +169,7 @@ impl Command {
                 Request::Lop { symbol: symbol.clone(), on: *state == Switch::On }
             }
             Self::Snapshot => Request::Snapshot,
+            Self::HandOver { to } => Request::HandOver { to: to.map(NodeId) },
         })
     }
 }

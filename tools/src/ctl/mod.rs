@@ -1,5 +1,6 @@
 //! `insidequote ctl`.
 
+mod cluster;
 mod command;
 pub(crate) mod text;
 
@@ -9,7 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use insidequote_venue::config::Config;
-use insidequote_venue::control::{self, Reply, Request};
+use insidequote_venue::control::{Reply, Request};
 use insidequote_venue::metrics::Figures;
 use serde::Serialize;
 
@@ -37,9 +38,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Outcome> {
     let (dir, json) = (Config::find_state_dir(&arguments.venue)?, arguments.json);
     let Some(request) = arguments.command.request() else { return counters(&dir, json) };
     let is_slow = matches!(request, Request::Break { .. } | Request::Snapshot);
-    let reply = control::ask(&dir, &request, if is_slow { LONG_PATIENCE } else { PATIENCE });
+    let reply = cluster::ask(&dir, &request, if is_slow { LONG_PATIENCE } else { PATIENCE });
     match reply.unwrap_or_else(|why| Reply::Stuck(why.to_string())) {
-        Reply::Status(status) => print(json, &status, &text::status(&status)),
+        Reply::Status(status) => match cluster::status(&dir) {
+            Some(nodes) => cluster::print(json, &nodes, Some(&status)),
+            None => print(json, &status, &text::status(&status)),
+        },
+        Reply::Cluster(nodes) => cluster::print(json, &nodes, None),
         Reply::Book(book) => print(json, &book, &text::book(&book)),
         Reply::Done(done) => print(json, &done, &done.message),
         Reply::Refused(why) => {

@@ -1,5 +1,6 @@
 //! `insidequote demo`.
 
+mod failover;
 mod market;
 
 use std::fmt;
@@ -16,6 +17,9 @@ pub(crate) struct Arguments {
     /// How long the market runs. Each step is an order, and often a quote
     #[arg(long, value_name = "N", default_value_t = 100_000)]
     steps: u32,
+    /// Run three nodes on loopback instead, and kill the leader mid-market
+    #[arg(long, conflicts_with_all = ["steps", "driver", "state", "itch"])]
+    failover: bool,
     #[command(flatten)]
     sandbox: sandbox::Arguments,
 }
@@ -41,6 +45,9 @@ impl fmt::Display for Timing {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Outcome> {
+    if arguments.failover {
+        return failover::run(arguments.sandbox.seed, arguments.sandbox.format);
+    }
     let (mut plan, seed) = (Plan::default(), arguments.sandbox.seed);
     let mut market = Market::new(&mut plan, seed)?;
     let mut mix = Mix::new(&mut plan, !seed);
