@@ -43,7 +43,7 @@ pub(crate) struct Audit {
     /// The order that is taking liquidity, and whether the NBBO was crossed when it began.
     taker: Option<(OrderKey, bool)>,
     /// Whether the NBBO was crossed before the shares that have just left the display did. A resting
-    /// order's shares leave before it takes, and may be what crossed it.
+    /// taker's shares, and those that self-match prevention takes, leave before its first trade.
     crossed_before_unshown: Option<bool>,
     time: Timestamp,
     report: Report,
@@ -114,6 +114,9 @@ impl Audit {
         self.crossed_before_unshown = match *event {
             Event::Unshown { instrument, .. } => {
                 self.crossed_before_unshown.or_else(|| Some(self.market.is_crossed(instrument)))
+            }
+            Event::SelfMatched { taking, open, .. } if !taking || open > Quantity::ZERO => {
+                self.crossed_before_unshown
             }
             _ => None,
         };

@@ -197,6 +197,17 @@ fn a_resting_taker_counts_in_the_nbbo_that_it_meets() {
         })
     };
     withdrawn().take(1009).finds("", "crossed-nbbo");
+    let (order, price) = (key(9), cents(1008));
+    let prevented = |taking| Event::SelfMatched {
+        order,
+        quantity,
+        open: left,
+        prevented: quantity,
+        price,
+        taking,
+    };
+    withdrawn().event(prevented(false)).take(1009).finds("", "crossed-nbbo");
+    withdrawn().event(prevented(true)).take(1009).finds("trade-through", "");
     withdrawn().command(Command::Tick).take(1009).finds("trade-through", "");
 }
 
