@@ -1,10 +1,13 @@
 //! `insidequote serve`.
 
+use std::io::Write;
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use anyhow::{Context, Result};
 use insidequote_hw::{Settings, Site};
@@ -20,34 +23,84 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Outcome> {
-    let mut config = Config::load(&arguments.file)?;
-    if !config.profiles().is_empty() {
-        let folder = arguments.file.parent().unwrap_or(Path::new(""));
-        config.set_host(host(&config, folder).context("hardware.profiles")?);
+    let mut shards = Config::load_shards(&arguments.file)?;
+    let folder = arguments.file.parent().unwrap_or(Path::new(""));
+    for (place, config) in shards.iter_mut().enumerate().filter(|(_, it)| !it.profiles().is_empty())
+    {
+        config.set_host(host(config, place, folder).context("hardware.profiles")?);
     }
-    let stop = Arc::new(AtomicBool::new(false));
+    let stop = &Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&stop))?;
+        signal_hook::flag::register(signal, Arc::clone(stop))?;
     }
-    // The venue must not stop because nobody reads its output.
-    insidequote_venue::serve(&config, &stop, |line| {
-        std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{line}\n")).ok();
-        if line.starts_with("ready") {
-            tell_systemd().unwrap_or_else(|why| warn(format_args!("cannot tell systemd: {why}")));
-        }
+    let (lines, heard) = mpsc::channel();
+    std::thread::scope(|scope| {
+        let start = |config| {
+            let lines = lines.clone();
+            scope.spawn(move || serve(config, stop, &lines))
+        };
+        let threads: Vec<_> = shards.iter().map(start).collect();
+        drop(lines);
+        announce(heard, shards.len());
+        threads
+            .into_iter()
+            .try_for_each(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
     })?;
     Ok(Outcome::Done)
 }
 
-/// What the configuration's profiles give the first shard on this machine.
-fn host(config: &Config, folder: &Path) -> Result<Host> {
+/// A shard's name, if it has one, and a line from it.
+type Line<'a> = (Option<&'a str>, String);
+
+/// Shards stop together, even by a panic, so that a venue is never half open unnoticed.
+struct StopsAll<'a>(&'a AtomicBool);
+
+impl Drop for StopsAll<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+fn serve<'a>(config: &'a Config, stop: &AtomicBool, lines: &Sender<Line<'a>>) -> Result<()> {
+    let (name, _stops_all) = (config.shard_name(), StopsAll(stop));
+    let served =
+        insidequote_venue::serve(config, stop, |line| drop(lines.send((name, line.into()))));
+    match name {
+        Some(name) => served.with_context(|| format!("shard {name}")),
+        None => Ok(served?),
+    }
+}
+
+/// Prints the shards' lines until they stop. One `ready` line stands for them all.
+fn announce(heard: Receiver<Line>, shards: usize) {
+    // The venue must not stop because nobody reads its output.
+    let say = |line: &str| drop(writeln!(std::io::stdout(), "{line}"));
+    let mut ready = Vec::new();
+    for (name, line) in heard {
+        match (line.strip_prefix("ready "), name) {
+            (Some(rest), _) if ready.len() < shards => {
+                ready.push(rest.to_owned());
+                if ready.len() == shards {
+                    say(&format!("ready {}", ready.join(" and ")));
+                    tell_systemd()
+                        .unwrap_or_else(|why| warn(format_args!("cannot tell systemd: {why}")));
+                }
+            }
+            (_, Some(name)) => say(&format!("shard {name}: {line}")),
+            (_, None) => say(&line),
+        }
+    }
+}
+
+/// What the configuration's profiles give the shard at `place` in the file.
+fn host(config: &Config, place: usize, folder: &Path) -> Result<Host> {
     let settings = Settings::load(config.profiles(), folder, &Site::default())?;
     if config.driver() == Driver::Dpdk {
         settings.ready_for_dpdk()?;
     }
     Ok(Host {
-        core: settings.shard_cores.first().map(|core| core.0.into()),
-        device: settings.devices.first().cloned(),
+        core: settings.shard_cores.get(place).map(|core| core.0.into()),
+        device: settings.devices.get(place).cloned(),
         #[cfg(feature = "dpdk")]
         port: insidequote_transport::dpdk::PortConfig {
             receive_ring_frames: settings.receive_ring_frames,

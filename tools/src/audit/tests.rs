@@ -37,7 +37,7 @@ struct Journal {
 
 impl Journal {
     fn new(rules: Rules) -> Self {
-        let setup = Setup { orders: 9, instruments: 1, classes: 1, ports: 1, salt: 0 };
+        let setup = Setup { orders: 9, instruments: 1, classes: 1, ports: 1, salt: 0, shard: 0 };
         let name = Definition::Equity { symbol: "XYZ".parse().unwrap(), rules: EquityRules::BX };
         Self { audit: Audit::default(), orders: 0 }
             .input(Input::Setup(setup))

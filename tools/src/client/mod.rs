@@ -66,7 +66,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     fn door(&self) -> Result<Door> {
         if let Some(file) = &self.config {
-            return self.door_in(&Config::load(file)?);
+            return self.door_in(&Config::load_shards(file)?);
         }
         let number = self.port.parse::<NonZeroU16>().ok();
         let number = number.context("--port takes a number, or a name together with --config")?;
@@ -80,12 +80,15 @@ impl Arguments {
         })
     }
 
-    fn door_in(&self, config: &Config) -> Result<Door> {
+    fn door_in(&self, shards: &[Config]) -> Result<Door> {
         let name = &self.port;
-        let port = config.ports().find(|port| port.name.as_str() == name).with_context(|| {
-            let names: Vec<_> = config.ports().map(|port| port.name.as_str()).collect();
-            format!("no port is called {name:?}; there are: {}", names.join(", "))
-        })?;
+        let ports =
+            || shards.iter().flat_map(|config| config.ports().map(move |port| (config, port)));
+        let (config, port) =
+            ports().find(|(_, port)| port.name.as_str() == name).with_context(|| {
+                let names: Vec<_> = ports().map(|(_, port)| port.name.as_str()).collect();
+                format!("no port is called {name:?}; there are: {}", names.join(", "))
+            })?;
         ensure!(port.protocol == Protocol::Ouch5, "port {name} does not speak OUCH 5.0");
         ensure!(
             port.listen != 0,

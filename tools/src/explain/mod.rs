@@ -20,7 +20,7 @@ use self::sentences::Scene;
 use crate::journal::messages;
 use crate::journal::orders::{Chain, Order, Orders, subjects};
 use crate::journal::walk::{Step, Walk};
-use crate::output::{Format, Outcome, Output};
+use crate::output::{Format, Outcome, Output, warn};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -69,7 +69,13 @@ fn tell(dir: &Path, chains: BTreeSet<Chain>) -> Result<impl Iterator<Item = Stor
         unanswered: None,
     };
     let (mut orders, mut markets) = (Orders::default(), Markets::default());
-    Walk::open(dir)?.catch_up(|step| {
+    let mut walk = Walk::open(dir)?;
+    if !walk.is_whole {
+        warn(
+            "retention has deleted the journal's beginning: the NBBO leaves out quotes and orders from then",
+        );
+    }
+    walk.catch_up(|step| {
         orders.see(step);
         // Each event is told against the market that caused it, not the one that it leaves.
         teller.see(step, &orders, &markets);

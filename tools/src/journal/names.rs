@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use insidequote_matching::{ClassId, Command, InstrumentId, OrderKey, PortId, Rules};
+use insidequote_venue::Directory;
 use insidequote_venue::record::{Definition, Entry, Input, Name, PortSettings, SeriesName};
 
 #[derive(Default)]
@@ -12,9 +13,17 @@ pub(crate) struct Names {
     ports: BTreeMap<PortId, PortSettings>,
     classes: BTreeMap<ClassId, (String, Rules)>,
     instruments: BTreeMap<InstrumentId, (ClassId, Option<SeriesName>)>,
+    /// Instruments that were listed before the journal's first remaining record.
+    earlier: Vec<String>,
 }
 
 impl Names {
+    pub(super) fn learn(&mut self, directory: &Directory) {
+        let ports = (0..=u16::MAX).map(PortId).map_while(|id| Some((id, *directory.port(id)?)));
+        self.ports.extend(ports);
+        self.earlier.extend(directory.listings().map(|(_, listing)| listing.to_string()));
+    }
+
     pub(super) fn see(&mut self, entry: &Entry) {
         match (*entry, self.defining) {
             (Entry::Input { input: Input::Define(definition), .. }, _) => {
@@ -89,7 +98,7 @@ impl Names {
                 )
             }
             Some(&(class, None)) => self.class(class),
-            None => instrument.to_string(),
+            None => self.earlier.get(instrument.index()).cloned().unwrap_or(instrument.to_string()),
         }
     }
 }

@@ -32,7 +32,8 @@ enum Verdict {
         bytes: u64,
         torn_tail: Option<String>,
         venue_running: bool,
-        audit: Box<audit::Report>,
+        /// An audit needs every quote and order from the start.
+        audit: Option<Box<audit::Report>>,
     },
 }
 
@@ -41,7 +42,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let mut output = Output::new(arguments.format);
     let printed = output.print(&verdict).and_then(|()| output.flush());
     match verdict {
-        Verdict::Whole { audit, .. } if audit.passed() => printed.map(|()| Outcome::Done),
+        Verdict::Whole { audit, .. } if audit.as_ref().is_none_or(|audit| audit.passed()) => {
+            printed.map(|()| Outcome::Done)
+        }
         // Even if nobody was left to read it.
         _ => Ok(Outcome::CheckFailed),
     }
@@ -54,9 +57,10 @@ fn examine(dir: &Path) -> Result<Verdict> {
         }
         summary => summary?,
     };
-    let mut audit = Audit::default();
-    Walk::open(dir)?.catch_up(|step| {
-        audit.see(&step.entry);
+    let mut walk = Walk::open(dir)?;
+    let mut audit = walk.is_whole.then(Audit::default);
+    walk.catch_up(|step| {
+        audit.iter_mut().for_each(|audit| audit.see(&step.entry));
         Ok(())
     })?;
     Ok(Verdict::Whole {
@@ -66,7 +70,7 @@ fn examine(dir: &Path) -> Result<Verdict> {
         bytes: summary.bytes,
         torn_tail: summary.torn_tail.map(|tail| tail.to_string()),
         venue_running: summary.writer_alive,
-        audit: audit.into_report().into(),
+        audit: audit.map(|audit| audit.into_report().into()),
     })
 }
 
@@ -94,7 +98,13 @@ impl fmt::Display for Verdict {
                 torn_tail
                     .iter()
                     .try_for_each(|tail| writeln!(f, "The next start will cut this: {tail}"))?;
-                write!(f, "{audit}")
+                match audit {
+                    Some(audit) => write!(f, "{audit}"),
+                    None => write!(
+                        f,
+                        "Audit: skipped, since retention has deleted the journal's beginning"
+                    ),
+                }
             }
         }
     }

@@ -7,6 +7,7 @@ use insidequote_feed::UnixNanos;
 use insidequote_feed::files::eastern::Eastern;
 use insidequote_journal::{Position, Reader};
 use insidequote_matching::Timestamp;
+use insidequote_venue::Follower;
 use insidequote_venue::record::{Entry, entries};
 
 use super::names::Names;
@@ -31,11 +32,19 @@ pub(crate) struct Walk {
     reader: Reader,
     time: Timestamp,
     names: Names,
+    /// Whether the journal still has its beginning, which retention may have deleted.
+    pub(crate) is_whole: bool,
 }
 
 impl Walk {
     pub(crate) fn open(dir: &Path) -> Result<Self> {
-        Ok(Self { reader: Reader::open(dir)?, time: Timestamp(0), names: Names::default() })
+        let reader = Reader::open(dir)?;
+        let (is_whole, mut names) = (reader.position() == Position::START, Names::default());
+        if !is_whole {
+            // The definitions went with the first segments, but a snapshot has what they defined.
+            Follower::open(dir, None)?.engine().inspect(|engine| names.learn(engine.directory()));
+        }
+        Ok(Self { reader, time: Timestamp(0), names, is_whole })
     }
 
     /// Shows `each` the entries from where the last call ended to the journal's present end.

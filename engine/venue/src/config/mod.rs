@@ -10,6 +10,7 @@ mod lists;
 mod network;
 mod operation;
 mod port;
+mod shards;
 mod spelling;
 mod values;
 
@@ -117,6 +118,8 @@ impl Default for Limits {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Config {
+    #[serde(skip)]
+    shard: Option<Spanned<shards::Label>>,
     pub(crate) venue: Venue,
     pub(crate) network: Spanned<Network>,
     #[serde(default)]
@@ -147,13 +150,23 @@ pub struct Config {
 }
 
 impl Config {
-    /// Reads and checks a file.
+    /// Reads and checks a file that describes one shard.
     pub fn load(file: &Path) -> Result<Self, Error> {
-        Self::parse(&lists::read(file, insidequote_feed::files::text::decode)?, file)
+        only(Self::load_shards(file)?, file)
+    }
+
+    /// Reads and checks a file, and gives each of its shards' configurations.
+    pub fn load_shards(file: &Path) -> Result<Vec<Self>, Error> {
+        Self::parse_shards(&lists::read(file, insidequote_feed::files::text::decode)?, file)
     }
 
     /// Checks `text` as the contents of `file`, at whose folder relative paths start.
+    /// It must describe one shard.
     pub fn parse(text: &str, file: &Path) -> Result<Self, Error> {
+        only(Self::parse_shards(text, file)?, file)
+    }
+
+    fn parse_shards(text: &str, file: &Path) -> Result<Vec<Self>, Error> {
         // The line itself is never quoted, since it may hold a password.
         let error = |span: Option<Range<usize>>, problem: &str| Error {
             file: file.into(),
@@ -165,14 +178,19 @@ impl Config {
                 .flat_map(|it| it.escape_debug().skip(usize::from("'\"\\".contains(it))))
                 .collect(),
         };
-        let mut config: Self =
-            spelling::parse(text).map_err(|flaw| error(flaw.span(), flaw.message()))?;
-        config.check().map_err(|(span, problem)| error(Some(span), &problem))?;
+        let mut configs = spelling::parse(text, shards::read)
+            .map_err(|flaw| error(flaw.span(), flaw.message()))?;
         let folder = file.parent().unwrap_or(Path::new(""));
-        config.read_files(folder)?;
-        config.venue.state_dir = folder.join(&config.venue.state_dir);
-        config.journal.ring_dir = config.journal.ring_dir.map(|dir| folder.join(dir));
-        Ok(config)
+        for config in &mut configs {
+            config.check().map_err(|(span, problem)| error(Some(span), &problem))?;
+            config.read_files(folder)?;
+            config.venue.state_dir = folder.join(&config.venue.state_dir);
+            let name = config.shard_name().map(String::from);
+            config.venue.state_dir.extend(name);
+            config.journal.ring_dir = config.journal.ring_dir.take().map(|dir| folder.join(dir));
+        }
+        shards::check(&configs).map_err(|(span, problem)| error(Some(span), &problem))?;
+        Ok(configs)
     }
 
     /// Where the journal is.
@@ -222,6 +240,12 @@ impl Config {
             Some(publish.protocol)
         })
     }
+}
+
+fn only(shards: Vec<Config>, file: &Path) -> Result<Config, Error> {
+    let several =
+        |_| Error { file: file.into(), line: None, problem: "it has several shards".into() };
+    shards.try_into().map(|[only]: [Config; 1]| only).map_err(several)
 }
 
 fn each<T>(tables: &[Spanned<T>], check: impl Fn(&T) -> Result<(), String>) -> Result<(), Flaw> {

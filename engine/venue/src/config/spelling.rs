@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use serde::de::DeserializeOwned;
-
 /// Whatever is refused as an unknown word is tried again in small letters, so that names,
 /// passwords and paths keep their case. No byte moves, so an error's place holds for `text`.
-pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, toml::de::Error> {
+pub(super) fn parse<T>(
+    text: &str,
+    read: fn(&str) -> Result<T, toml::de::Error>,
+) -> Result<T, toml::de::Error> {
     let mut text = text.to_owned();
     loop {
-        let error = match toml::from_str(&text) {
+        let error = match read(&text) {
             Ok(value) => return Ok(value),
             Err(error) => error,
         };

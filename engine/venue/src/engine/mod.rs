@@ -17,7 +17,9 @@ pub(crate) use output::{Effects, MAX_MESSAGE_BYTES};
 pub(crate) use quotes::{price_from_feed, quote_from_feed};
 pub use snapshot::Digest;
 
-use insidequote_matching::{Capacity, Command, Cross, Date, Matcher, Refusal, Session, Timestamp};
+use insidequote_matching::{
+    Capacity, Command, Cross, Date, MatchNumber, Matcher, Refusal, Session, Timestamp,
+};
 use insidequote_protocols::soup::SessionName;
 use insidequote_protocols::wire::Alpha;
 
@@ -28,6 +30,9 @@ use self::quotes::Quotes;
 use self::report::Reporter;
 use crate::error::Error;
 use crate::record::{Entry, Input, Place, Setup, Stream};
+
+/// A power of ten, so that a match number shows its shard.
+const MATCHES_PER_SHARD: u64 = 10_u64.pow(15);
 
 /// A shard's books, reference data and gateways.
 pub struct Engine {
@@ -48,9 +53,14 @@ pub struct Engine {
 impl Engine {
     pub(crate) fn new(setup: Setup) -> Result<Self, Error> {
         let Setup { orders, instruments, classes, ports, .. } = setup;
+        let mut matcher = Matcher::new(Capacity { orders, instruments, classes, ports });
+        let first_match = MatchNumber(u64::from(setup.shard) * MATCHES_PER_SHARD + 1);
+        matcher
+            .apply(Timestamp(0), &Command::NumberFrom { first_match }, &mut Vec::new())
+            .expect("any number will do");
         Ok(Self {
             setup,
-            matcher: Matcher::new(Capacity { orders, instruments, classes, ports }),
+            matcher,
             directory: Directory::new(&setup),
             quotes: Quotes::new(&setup)?,
             gateways: Gateways::new(&setup),

@@ -68,6 +68,11 @@ impl Counters {
         }
     }
 
+    /// How many times orders have been repriced, for whatever cause.
+    pub fn reprices(&self) -> u64 {
+        self.cells[REPRICES..LATENCY].iter().map(|cell| cell.load(Ordering::Acquire)).sum()
+    }
+
     /// `messages` were answered in `time`.
     #[inline]
     pub(crate) fn time(&self, time: Duration, messages: u64) {

@@ -23,6 +23,8 @@ pub struct Setup {
     pub ports: u16,
     /// Random. It names sessions, so that no client takes one journal's numbers for another's.
     pub salt: u16,
+    /// The shard's number, which chooses its range of match numbers.
+    pub shard: u8,
 }
 
 /// An order-entry protocol.

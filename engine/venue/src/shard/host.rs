@@ -1,6 +1,9 @@
 //! What a shard asks of its machine: a core, memory that stays in RAM, and a device.
 
+use std::ffi::OsString;
+
 use rustix::mm::{MlockAllFlags, mlockall};
+use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 
 use crate::config::Config;
 use crate::error::Error;
@@ -9,6 +12,27 @@ use crate::error::Error;
 pub(super) fn check(config: &Config) -> Result<(), Error> {
     let tried = std::thread::scope(|scope| scope.spawn(|| settle(config)).join());
     tried.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+/// Moves the calling thread to the other cores of the shard's NUMA node, if it may use any.
+///
+/// Memory belongs to the node that first touches it, so the arenas that are made next are local to
+/// the shard. The threads that are started next inherit these cores, and keep off the shard's own.
+pub(super) fn move_beside(config: &Config) {
+    let (Some(core), Ok(allowed)) = (config.core(), sched_getaffinity(None)) else { return };
+    let (mut beside, node) = (CpuSet::new(), node_of(core));
+    let others = (0..CpuSet::MAX_CPU).filter(|&other| other != core && allowed.is_set(other));
+    others.filter(|&other| node_of(other) == node).for_each(|other| beside.set(other));
+    // An empty set is refused, and the thread stays where it was.
+    sched_setaffinity(None, &beside).ok();
+}
+
+fn node_of(core: usize) -> Option<OsString> {
+    let entries = std::fs::read_dir(format!("/sys/devices/system/cpu/cpu{core}")).ok()?;
+    entries
+        .flatten()
+        .map(|entry| entry.file_name())
+        .find(|name| name.as_encoded_bytes().starts_with(b"node"))
 }
 
 /// Pins the calling thread, and locks what the process has mapped so far.

@@ -14,6 +14,7 @@ use crate::feed_servers::FeedServers;
 /// a line at a time, and last a line that starts with `ready`.
 pub fn serve(config: &Config, stop: &AtomicBool, say: impl FnMut(&str)) -> Result<(), Error> {
     host::check(config)?;
+    host::move_beside(config);
     match config.driver() {
         Driver::Kernel => run(config, || Ok(Kernel::new(&config.transport())?), stop, say),
         #[cfg(feature = "dpdk")]

@@ -24,6 +24,10 @@ pub(super) fn setup(config: &Config, old: Option<&Setup>) -> Result<Setup, Error
     let series: usize =
         config.option_classes.iter().map(|class| class.as_ref().series().count()).sum();
     let listed = (config.equities.len() + series) as u32;
+    let shard = config.shard_number();
+    if let Some(Setup { shard: had, .. }) = old.filter(|old| old.shard != shard) {
+        return Err(Error::Setup(format!("a shard keeps its number, and this one's is {had}")));
+    }
     let salt = match old {
         Some(old) => old.salt,
         None => (config.journal_options().host.random())
@@ -39,5 +43,6 @@ pub(super) fn setup(config: &Config, old: Option<&Setup>) -> Result<Setup, Error
         classes: had_classes.max(classes + SPARE_LISTINGS),
         ports: config.limits.ports.0 as u16,
         salt,
+        shard,
     })
 }
