@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use insidequote_feed::files::text;
 
 use crate::output::{Format, Outcome, Output};
@@ -22,7 +22,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Outcome> {
     for path in &arguments.files {
         let name = path.display().to_string();
         let text = text::read(path).with_context(|| name.clone())?;
-        reports.push(insidequote_scenario::run(&name, &text)?);
+        let report = insidequote_scenario::run(&name, &text)?;
+        ensure!(!report.cases.is_empty(), "{name}: the file has no case to run");
+        reports.push(report);
     }
     let mut output = Output::new(arguments.format);
     let printed = reports.iter().try_for_each(|report| output.print(report));

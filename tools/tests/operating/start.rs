@@ -90,3 +90,12 @@ fn a_device_that_dpdk_lacks() {
     venue.edit("\"kernel\"", "\"dpdk\"");
     refuses(venue, ["needs a `device`", "nic.pci"]);
 }
+
+#[test]
+fn files_that_a_failed_export_left() {
+    let venue = Venue::new("[[equity_list]]\nfile = 'stocks.csv'\n");
+    venue.write("empty.scenario", "");
+    assert!(venue.fails("scenario empty.scenario", 2).contains("no case"));
+    venue.write("stocks.csv", "symbol,round lot\n");
+    refuses(venue, ["stocks.csv", "no rows"]);
+}

@@ -42,6 +42,12 @@ pub(super) fn read<T>(
     })
 }
 
+/// A list with no rows is a failed export.
+fn rows<T>(path: &Path, parse: fn(File) -> Result<Vec<T>, files::Error>) -> Result<Vec<T>, Error> {
+    let rows = Some(read(path, parse)?).filter(|rows| !rows.is_empty());
+    rows.ok_or_else(|| flaw(path, None, "the list has a header and no rows".into()))
+}
+
 fn flaw(file: &Path, line: Option<u64>, problem: String) -> Error {
     Error { file: file.into(), line: line.map(|line| line as usize), problem }
 }
@@ -61,7 +67,7 @@ impl Config {
         let mut listed = HashSet::new();
         for list in &self.equity_lists {
             let path = folder.join(&list.file);
-            for row in read(&path, instruments::equities)? {
+            for row in rows(&path, instruments::equities)? {
                 let flaw = |problem| flaw(&path, Some(row.line), problem);
                 let equity = Equity::from_row(&row, list.rules).map_err(flaw)?;
                 if !listed.insert(equity.symbol) {
@@ -81,7 +87,7 @@ impl Config {
             classes.iter().map(|it| it.as_ref().root).zip(0..).collect();
         for list in &self.series_lists {
             let path = folder.join(&list.file);
-            for key in read(&path, instruments::series)? {
+            for key in rows(&path, instruments::series)? {
                 let (root, name) = series_name(&key).map_err(|why| flaw(&path, None, why))?;
                 let place = *places.entry(root).or_insert_with(|| {
                     classes.push(Spanned::new(0..0, OptionClass::plain(root, list.increments)));
