@@ -3,113 +3,135 @@
 use std::cmp::Reverse;
 
 use crate::arena::touched;
-use crate::book::PieceId;
-use crate::units::{Price, Quantity, Reference, Side, Volume};
+use crate::book::{PieceId, Slots};
+use crate::units::{BySide, Price, Side, Volume};
+
+/// A running total is kept for every so many pieces.
+const STRIDE: usize = 16;
 
 /// One piece of an order in an auction.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Interest {
     pub(crate) piece: PieceId,
-    pub(crate) side: Side,
     /// A market order has the furthest price that it may trade at.
     pub(crate) price: Price,
-    pub(crate) market: bool,
-    pub(crate) lit: bool,
-    pub(crate) stamp: Reference,
-    /// Orders the pieces of a reserve order that share a timestamp.
-    pub(crate) part: u8,
-    pub(crate) quantity: Quantity,
-    /// This and all that is priced ahead of it.
-    pub(crate) cumulative: Volume,
 }
 
-/// Reused for every auction, so that none allocates.
+/// Pieces picked out of one book. It is reused, so that no command allocates.
 #[derive(Default)]
-pub(crate) struct Auction {
-    interest: Vec<Interest>,
+pub(crate) struct Roll {
+    pub(crate) entries: Vec<Interest>,
+    /// The shares before each stride.
+    totals: Vec<Volume>,
     bids: usize,
 }
 
-impl Auction {
+impl Roll {
     pub(crate) fn new(pieces: u32) -> Self {
-        Self { interest: touched(pieces as usize, Interest::default()), bids: 0 }
+        let pieces = pieces as usize;
+        Self { entries: touched(pieces), totals: touched(pieces / STRIDE + 1), bids: 0 }
     }
 
-    pub(crate) fn gather(&mut self, interest: impl Iterator<Item = Interest>) {
-        self.interest.clear();
-        self.interest.extend(interest);
-        self.interest.sort_unstable_by_key(|it| (it.side, Reverse(it.side.reach(it.price))));
-        self.bids = self.interest.partition_point(|it| it.side == Side::Buy);
-        let (bids, offers) = self.interest.split_at_mut(self.bids);
-        for side in [bids, offers] {
-            let mut total = Volume::ZERO;
-            for it in side {
-                total += it.quantity.into();
-                it.cumulative = total;
-            }
+    /// Bids and then offers, each best price first.
+    pub(crate) fn gather<I>(&mut self, slots: &Slots, mut interest: impl FnMut(Side) -> I)
+    where
+        I: Iterator<Item = Interest>,
+    {
+        self.entries.clear();
+        for side in Side::BOTH {
+            self.bids = self.entries.len();
+            self.entries.extend(interest(side));
+            self.entries[self.bids..].sort_unstable_by_key(|it| Reverse(side.reach(it.price)));
+        }
+        let mut total = Volume::ZERO;
+        self.totals.clear();
+        self.totals.push(total);
+        for stride in self.entries.chunks_exact(STRIDE) {
+            total += shares(slots, stride);
+            self.totals.push(total);
         }
     }
 
+    /// What was last gathered.
+    pub(crate) fn auction<'a>(&'a self, slots: &'a Slots) -> Auction<'a> {
+        Auction { roll: self, slots }
+    }
+
+    /// The bids and offers that are willing to trade at `price`.
+    pub(crate) fn willing(&mut self, price: Price) -> BySide<&mut [Interest]> {
+        let (bids, offers) = self.entries.split_at_mut(self.bids);
+        BySide([(Side::Buy, bids), (Side::Sell, offers)].map(|(side, all)| {
+            let willing = count_willing(all, side, price);
+            &mut all[..willing]
+        }))
+    }
+}
+
+fn shares(slots: &Slots, interest: &[Interest]) -> Volume {
+    interest.iter().map(|it| slots[it.piece].size.into()).sum()
+}
+
+fn count_willing(all: &[Interest], side: Side, price: Price) -> usize {
+    all.partition_point(|it| side.reaches(it.price, price))
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Auction<'a> {
+    roll: &'a Roll,
+    slots: &'a Slots,
+}
+
+impl<'a> Auction<'a> {
     /// Best price first.
-    pub(crate) fn side(&self, side: Side) -> &[Interest] {
-        let (bids, offers) = self.interest.split_at(self.bids);
+    pub(crate) fn side(self, side: Side) -> &'a [Interest] {
+        let (bids, offers) = self.roll.entries.split_at(self.roll.bids);
         if side == Side::Buy { bids } else { offers }
     }
 
-    fn willing(&self, side: Side, price: Price) -> &[Interest] {
-        let all = self.side(side);
-        &all[..all.partition_point(|it| side.reaches(it.price, price))]
+    pub(crate) fn is_market(self, interest: &Interest) -> bool {
+        self.slots[interest.piece].is_market()
     }
 
-    fn volume(&self, side: Side, price: Price) -> Volume {
-        self.willing(side, price).last().map_or(Volume::ZERO, |it| it.cumulative)
+    fn shares_before(self, place: usize) -> Volume {
+        let stride = place / STRIDE;
+        self.roll.totals[stride] + shares(self.slots, &self.roll.entries[stride * STRIDE..place])
     }
 
-    pub(crate) fn paired(&self, price: Price) -> Volume {
+    /// What a side would trade at `price`.
+    pub(crate) fn volume(self, side: Side, price: Price) -> Volume {
+        let start = if side == Side::Buy { 0 } else { self.roll.bids };
+        let end = start + count_willing(self.side(side), side, price);
+        self.shares_before(end) - self.shares_before(start)
+    }
+
+    pub(crate) fn paired(self, price: Price) -> Volume {
         self.volume(Side::Buy, price).min(self.volume(Side::Sell, price))
     }
 
     /// The side with more at `price`, and how much more.
-    pub(crate) fn surplus(&self, price: Price) -> Option<(Side, Volume)> {
-        let surplus =
-            |side: Side| (side, self.volume(side, price).saturating_sub(self.paired(price)));
-        Side::BOTH.map(surplus).into_iter().find(|&(_, shares)| shares > Volume::ZERO)
+    pub(crate) fn surplus(self, price: Price) -> Option<(Side, Volume)> {
+        let [bids, offers] = Side::BOTH.map(|side| self.volume(side, price));
+        let side = if bids > offers { Side::Buy } else { Side::Sell };
+        (bids != offers).then(|| (side, bids.max(offers) - bids.min(offers)))
+    }
+
+    fn by_price(self) -> impl Iterator<Item = &'a [Interest]> {
+        self.roll.entries.chunk_by(|one, other| one.price == other.price)
     }
 
     /// Every order's price. A band or the short sale test gives one even to a market order.
-    pub(crate) fn prices(&self) -> impl Iterator<Item = Price> {
-        self.interest.iter().map(|it| it.price)
+    pub(crate) fn prices(self) -> impl Iterator<Item = Price> {
+        self.by_price().map(|there| there[0].price)
     }
 
     /// The entered prices.
-    pub(crate) fn limits(&self) -> impl Iterator<Item = Price> {
-        self.interest.iter().filter(|it| !it.market).map(|it| it.price)
+    pub(crate) fn limits(self) -> impl Iterator<Item = Price> {
+        self.by_price()
+            .filter_map(move |there| Some(there.iter().find(|it| !self.is_market(it))?.price))
     }
 
-    pub(crate) fn has_limit(&self, side: Side, price: Price) -> bool {
-        let mut there = self.willing(side, price).iter().rev().take_while(|it| it.price == price);
-        there.any(|it| !it.market)
-    }
-
-    /// Pairs off what trades at `price`: market orders first, then by price, display and time.
-    pub(crate) fn pair_off(&mut self, price: Price, mut trade: impl FnMut([PieceId; 2], Quantity)) {
-        let [bids, offers] = Side::BOTH.map(|side| self.willing(side, price).len());
-        let (all_bids, all_offers) = self.interest.split_at_mut(self.bids);
-        let [mut bids, mut offers] =
-            [&mut all_bids[..bids], &mut all_offers[..offers]].map(|side| {
-                side.sort_unstable_by_key(|it| {
-                    let price = (!it.market).then_some((Reverse(it.side.reach(it.price)), !it.lit));
-                    (price, it.stamp, it.part)
-                });
-                side.iter_mut().peekable()
-            });
-        while let (Some(bid), Some(offer)) = (bids.peek_mut(), offers.peek_mut()) {
-            let quantity = bid.quantity.min(offer.quantity);
-            bid.quantity -= quantity;
-            offer.quantity -= quantity;
-            trade([bid.piece, offer.piece], quantity);
-            bids.next_if(|it| it.quantity == Quantity::ZERO);
-            offers.next_if(|it| it.quantity == Quantity::ZERO);
-        }
+    pub(crate) fn has_limit(self, side: Side, price: Price) -> bool {
+        let willing = &self.side(side)[..count_willing(self.side(side), side, price)];
+        willing.iter().rev().take_while(|it| it.price == price).any(|it| !self.is_market(it))
     }
 }

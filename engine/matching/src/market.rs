@@ -1,10 +1,10 @@
 //! What a rule may ask about one instrument's market.
 
-use crate::book::{Book, Depth, Level, Signal, Trail};
+use crate::book::{Book, Depth, Own, OwnQuotes, Signal, Slots, Trail};
 use crate::class::{Class, Clock};
 use crate::command::{Bands, Session};
 use crate::settings::Rules;
-use crate::units::{Grid, Price, Quantity, Quote, Reach, Side, Volume};
+use crate::units::{BySide, Grid, Price, Quantity, Reach, Side, Volume};
 
 /// The market as it stands.
 #[derive(Clone, Copy)]
@@ -12,19 +12,23 @@ pub(crate) struct Market<'a> {
     pub(crate) book: &'a Book,
     pub(crate) class: &'a Class,
     pub(crate) depth: &'a Depth,
+    pub(crate) slots: &'a Slots,
     pub(crate) clock: &'a Clock,
 }
 
 impl<'a> Market<'a> {
+    #[inline]
     pub(crate) fn grid(&self) -> &'a Grid {
         self.class.rules.grid()
     }
 
+    #[inline]
     pub(crate) fn in_market_hours(&self) -> bool {
         self.class.session == Session::MarketHours
     }
 
     /// Whether the book matches and reprices now.
+    #[inline]
     pub(crate) fn is_trading(&self) -> bool {
         let in_session = match self.class.rules {
             Rules::Equity(_) => self.class.session != Session::Closed,
@@ -34,7 +38,7 @@ impl<'a> Market<'a> {
     }
 
     pub(crate) fn away(&self, side: Side) -> Option<Price> {
-        self.book.away[side].map(|quote| quote.price)
+        side.quoted(self.book.away.reach[side])
     }
 
     /// Away quotes are protected, and price bands apply, in market hours only.
@@ -46,31 +50,37 @@ impl<'a> Market<'a> {
         self.book.bands.filter(|_| self.in_market_hours())
     }
 
+    #[inline]
     pub(crate) fn best_ranked(&self, side: Side) -> Option<Price> {
-        self.depth.best_ranked(&self.book.sides, side)
+        side.quoted(self.book.sides.best(side))
     }
 
-    /// Our best displayed price, of any size.
-    pub(crate) fn best_shown(&self, side: Side) -> Option<Quote> {
-        let mut levels = self.depth.levels(&self.book.sides, side);
-        let (price, level) = levels.find(|(_, level)| level.shown > Volume::ZERO)?;
-        Some(Quote { price, size: level.shown })
+    /// Our best displayed price, of any size, and how much shows there.
+    pub(crate) fn best_shown(&self, side: Side) -> (Reach, Volume) {
+        self.depth.shown(&self.book.sides, self.slots, side, true).next().unwrap_or_default()
     }
 
     /// Our quote: the best price at or better than which a round lot shows.
     pub(crate) fn own(&self, side: Side) -> Option<Price> {
-        self.first_round_lot(side, None, self.sizes(side, |level| level.shown))
+        side.quoted(self.own_reach(Own::Quote, side))
+    }
+
+    #[inline(always)]
+    pub(crate) fn own_reach(&self, own: Own, side: Side) -> Reach {
+        let (sides, lot) = (&self.book.sides, self.class.rules.round_lot().into());
+        match own {
+            Own::Quote => self.depth.quote(sides, self.slots, side, lot, true),
+            // Pegs would otherwise chase each other.
+            Own::Unpegged => self.depth.quote(sides, self.slots, side, lot, false),
+            Own::Shown => self.depth.quote(sides, self.slots, side, Volume(1), true),
+            Own::Ranked => sides.best(side),
+        }
     }
 
     /// The national best bid or offer.
+    #[inline]
     pub(crate) fn national(&self, side: Side) -> Option<Price> {
-        self.first_round_lot(side, self.away(side), self.sizes(side, |level| level.shown))
-    }
-
-    /// The same without our pegs, which would otherwise chase each other.
-    pub(crate) fn unpegged(&self, side: Side) -> Option<Price> {
-        let sizes = self.sizes(side, |level| level.shown - level.shown_pegged);
-        self.first_round_lot(side, self.away(side), sizes)
+        side.quoted(self.own_reach(Own::Quote, side).max(self.book.away.reach[side]))
     }
 
     /// The same once `size` shows at `to`, having left `from`.
@@ -82,38 +92,20 @@ impl<'a> Market<'a> {
         to: Price,
     ) -> Option<Price> {
         let others = || {
-            self.sizes(side, |level| level.shown).map(move |(price, shown)| match from {
-                Some((from, leaving)) if from == price => (price, shown - leaving.into()),
-                _ => (price, shown),
+            let shown = self.depth.shown(&self.book.sides, self.slots, side, true);
+            shown.map(move |(reach, shown)| match from {
+                Some((from, leaving)) if side.reach(from) == reach => {
+                    (reach, shown - leaving.into())
+                }
+                _ => (reach, shown),
             })
         };
-        let ahead = others().take_while(|&(price, _)| side.beyond(price, to));
-        let rest = others().skip_while(|&(price, _)| side.beyond(price, to));
-        self.first_round_lot(side, self.away(side), ahead.chain([(to, size.into())]).chain(rest))
-    }
-
-    fn sizes(
-        &self,
-        side: Side,
-        size: impl Fn(&Level) -> Volume,
-    ) -> impl Iterator<Item = (Price, Volume)> {
-        self.depth.levels(&self.book.sides, side).map(move |(price, level)| (price, size(level)))
-    }
-
-    fn first_round_lot(
-        &self,
-        side: Side,
-        away: Option<Price>,
-        sizes: impl Iterator<Item = (Price, Volume)>,
-    ) -> Option<Price> {
-        let (lot, mut total) = (self.class.rules.round_lot().into(), Volume::ZERO);
-        let mut better =
-            sizes.take_while(|&(price, _)| away.is_none_or(|away| side.beyond(price, away)));
-        let found = better.find(|&(_, size)| {
-            total += size;
-            total >= lot
-        });
-        found.map(|(price, _)| price).or(away)
+        let to = side.reach(to);
+        let ahead = others().take_while(|&(reach, _)| reach > to);
+        let rest = others().skip_while(|&(reach, _)| reach > to);
+        let sizes = ahead.chain([(to, size.into())]).chain(rest);
+        let own = Depth::first_lot(sizes, self.class.rules.round_lot().into());
+        side.quoted(own.max(self.book.away.reach[side]))
     }
 
     /// The national best bid and offer, if there are both.
@@ -126,13 +118,18 @@ impl<'a> Market<'a> {
     }
 
     pub(crate) fn midpoint(&self) -> Option<Price> {
-        let even_crossed =
-            matches!(&self.class.rules, Rules::Equity(rules) if rules.midpoint_when_crossed);
-        let (bid, offer) = self.nbbo().filter(|(bid, offer)| bid <= offer || even_crossed)?;
-        Some(bid.midpoint(offer))
+        self.midpoint_of(self.nbbo()?)
+    }
+
+    #[inline]
+    fn midpoint_of(&self, (bid, offer): (Price, Price)) -> Option<Price> {
+        let is_valid = bid <= offer
+            || matches!(&self.class.rules, Rules::Equity(rules) if rules.midpoint_when_crossed);
+        is_valid.then(|| bid.midpoint(offer))
     }
 
     /// The day's last sale, or else the prior close.
+    #[inline]
     pub(crate) fn last_price(&self) -> Option<Price> {
         match &self.class.rules {
             Rules::Equity(rules) => self.book.last_sale.or(rules.prior_close),
@@ -140,20 +137,59 @@ impl<'a> Market<'a> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn signal(&self, signal: Signal, side: Side) -> Reach {
-        let far = side.opposite();
-        let price = match signal {
-            Signal::AwayFar => self.protected(far),
-            Signal::NationalFar => self.national(far),
-            Signal::OwnFarShown => self.best_shown(far).map(|quote| quote.price),
-            Signal::OwnFarRanked => self.best_ranked(far),
-            Signal::AwayNear => self.away(side),
-            Signal::PegNear => self.unpegged(side),
-            Signal::PegFar => self.unpegged(far),
-            Signal::Midpoint => self.midpoint(),
-            Signal::MakerReference => self.unpegged(side).or_else(|| self.last_price()),
-        };
-        price.map_or(signal.when_missing(), |price| side.reach(price))
+        self.read(signal, side, |own, side| self.own_reach(own, side))
+    }
+
+    /// The same, from a copy of our own prices.
+    #[inline(always)]
+    pub(crate) fn signal_given(&self, signal: Signal, side: Side, quotes: &OwnQuotes) -> Reach {
+        self.read(signal, side, |own, side| quotes[side][own as usize])
+    }
+
+    /// Whether each side's signals are where its trail allows.
+    #[inline(always)]
+    pub(crate) fn is_within(&self, trails: &BySide<Trail>, own: &OwnQuotes) -> bool {
+        self.is_side_within(Side::Buy, trails, own) && self.is_side_within(Side::Sell, trails, own)
+    }
+
+    #[inline(always)]
+    fn is_side_within(&self, side: Side, trails: &BySide<Trail>, own: &OwnQuotes) -> bool {
+        // Written out, since as a loop each signal is found by a jump.
+        macro_rules! each {
+            ($($signal:ident),*) => {{
+                let [$($signal),*] = Signal::ALL;
+                $(trails[side].allows($signal, self.signal_given($signal, side, own)))&&*
+            }};
+        }
+        each!(a, b, c, d, e, f, g, h, i)
+    }
+
+    /// Flipping a missing quote puts it beyond every price, where a missing obstacle belongs.
+    #[inline(always)]
+    fn read(&self, signal: Signal, side: Side, own: impl Fn(Own, Side) -> Reach) -> Reach {
+        let (far, away) = (side.opposite(), &self.book.away.reach);
+        let with_away = |ours, side| own(ours, side).max(away[side]);
+        let reach = |price: Option<Price>| price.map_or(Reach::LEAST, |price| side.reach(price));
+        match signal {
+            Signal::AwayFar if self.in_market_hours() => away[far].flipped(),
+            Signal::AwayFar => Reach::MOST,
+            Signal::NationalFar => with_away(Own::Quote, far).flipped(),
+            Signal::OwnFarShown => own(Own::Shown, far).flipped(),
+            Signal::OwnFarRanked => own(Own::Ranked, far).flipped(),
+            Signal::AwayNear => away[side],
+            Signal::PegNear => with_away(Own::Unpegged, side),
+            Signal::PegFar => reach(far.quoted(with_away(Own::Unpegged, far))),
+            Signal::Midpoint => {
+                let national = |side: Side| side.quoted(with_away(Own::Quote, side));
+                let nbbo = national(Side::Buy).zip(national(Side::Sell));
+                reach(nbbo.and_then(|nbbo| self.midpoint_of(nbbo)))
+            }
+            Signal::MakerReference => {
+                reach(side.quoted(with_away(Own::Unpegged, side)).or_else(|| self.last_price()))
+            }
+        }
     }
 }
 
@@ -169,12 +205,13 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    #[inline(always)]
     pub(crate) fn new(market: Market<'a>, side: Side) -> Self {
-        Self { market, side, trail: Trail::EMPTY }
+        Self { market, side, trail: Trail::default() }
     }
 
     /// The signal's price. Any change to it wakes the order.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn price(&mut self, signal: Signal) -> Option<Price> {
         let reach = self.market.signal(signal, self.side);
         self.trail.at_least(signal, reach);
@@ -183,19 +220,19 @@ impl<'a> View<'a> {
     }
 
     /// Whether the signal is at or beyond `price`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reaches(&mut self, signal: Signal, price: Price) -> bool {
         self.is_at_least(signal, self.side.reach(price))
     }
 
     /// Whether the signal is beyond `price`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn beyond(&mut self, signal: Signal, price: Price) -> bool {
         self.is_at_least(signal, self.side.reach(price).next())
     }
 
     /// The far-side signal that an order at `price` would lock or cross, if it would.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn locked(&mut self, signal: Signal, price: Price) -> Option<Price> {
         if self.beyond(signal, price) { None } else { self.price(signal) }
     }
@@ -210,7 +247,7 @@ impl<'a> View<'a> {
         self.market.grid().at_or_behind(self.side, price)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_at_least(&mut self, signal: Signal, threshold: Reach) -> bool {
         let holds = self.market.signal(signal, self.side) >= threshold;
         if holds {

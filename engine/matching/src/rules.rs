@@ -1,6 +1,6 @@
 //! The questions that the mechanics put to the rules, passed on to equities or options.
 
-use crate::book::{Order, Piece, Status};
+use crate::book::{Order, Status};
 use crate::common::trade_through::Protected;
 use crate::common::{Admitted, Standing, require};
 use crate::equities::{self, minimum_quantity};
@@ -127,17 +127,13 @@ impl<'a> Conditions<'a> {
         Taker { furthest, through: away.is_none(), iso, size }
     }
 
-    /// Whether `taker`, with `left` open, may trade with a piece of `maker` that it reaches.
-    pub(crate) fn permits(
-        &self,
-        taker: &Taker,
-        left: Quantity,
-        maker: &Order,
-        piece: &Piece,
-    ) -> bool {
+    /// Whether `taker`, with `left` open, may trade with shares of `maker` that it reaches, which
+    /// show at their ranked price (`lit`) or not.
+    #[inline]
+    pub(crate) fn permits(&self, taker: &Taker, left: Quantity, maker: &Order, lit: bool) -> bool {
         let price = maker.placement.ranked;
         (taker.iso.is_some() || self.protected.permits(price))
             && minimum_quantity::is_met(maker, left)
-            && self.equity.is_none_or(|it| it.permits(taker.iso, taker.size, price, piece.is_lit()))
+            && self.equity.is_none_or(|it| it.permits(taker.iso, taker.size, price, lit))
     }
 }

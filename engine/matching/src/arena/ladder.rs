@@ -1,7 +1,6 @@
 //! An ordered map whose nodes come from a pool that many maps share.
 //!
-//! An empty ladder is eight bytes and any key costs the same, which is what lets a million
-//! books each take any price. It is a treap, searched from its first rung rather than its
+//! An empty ladder is eight bytes. It is a treap, searched from its first rung rather than its
 //! root, so finding the rung `d` places from the front takes about `log d` steps.
 
 use std::iter::successors;
@@ -55,8 +54,16 @@ impl<K: Copy + Default + Ord, V: Default> Rungs<K, V> {
         Self { slab: Slab::new(capacity), random: 0x9E37_79B9 }
     }
 
-    pub(crate) fn is_full(&self) -> bool {
-        self.slab.is_full()
+    pub(crate) fn vacancies(&self) -> usize {
+        self.slab.vacancies()
+    }
+
+    /// The rung with the greatest key that is not above `key`.
+    pub(crate) fn floor(&self, ladder: &Ladder<K, V>, key: K) -> Option<RungId<K, V>> {
+        let is_within = |&id: &RungId<K, V>| self.slab[id].key <= key;
+        successors(ladder.root, |id| self.slab[*id].children[usize::from(is_within(id))])
+            .filter(is_within)
+            .last()
     }
 
     pub(crate) fn key(&self, id: RungId<K, V>) -> K {
@@ -208,6 +215,7 @@ mod tests {
             } else if let Some(id) = model.remove(&key) {
                 rungs.remove(&mut ladder, id);
             }
+            assert!(rungs.floor(&ladder, key) == model.range(..=key).last().map(|(_, &id)| id));
             assert!(rungs.iter(&ladder).map(|(key, ())| key).eq(model.keys().copied()));
         }
     }

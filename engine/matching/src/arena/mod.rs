@@ -1,17 +1,18 @@
 //! Containers whose memory is allocated and touched once, at start-up.
 
 mod ladder;
-mod queue;
+mod memory;
+mod ring;
 mod slab;
 
 pub(crate) use ladder::{Ladder, RungId, Rungs};
-pub(crate) use queue::{Linked, Links, Queue};
-pub(crate) use slab::{Id, Slab};
+pub(crate) use memory::{filled, touched};
+pub(crate) use ring::{Links, Ring};
+pub(crate) use slab::{Id, Slab, Table};
 
-/// An empty vector whose pages are already mapped, so that filling it never faults.
-pub(crate) fn touched<T: Copy>(capacity: usize, filler: T) -> Vec<T> {
-    let mut vector = Vec::with_capacity(capacity);
-    vector.resize(capacity, std::hint::black_box(filler));
-    std::hint::black_box(&mut vector).clear();
-    vector
+/// The bucket, out of `buckets`, of a key that may follow a pattern.
+#[inline]
+pub(crate) fn scatter(key: u64, buckets: usize) -> usize {
+    let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    ((u128::from(hash) * buckets as u128) >> 64) as usize
 }

@@ -1,34 +1,56 @@
 //! One instrument's book, and the storage that all books share. No rule lives here.
+//!
+//! What an order can come to need is claimed when it enters, so no later step can fail. The pools
+//! that only make things quick are smaller than their worst case, and each has a slow way round.
 
 mod agenda;
+mod away;
 mod depth;
+mod levels;
+mod offside;
 mod order;
 mod orders;
+mod piece;
+mod slots;
+mod style;
+mod timers;
+mod trail;
 mod watch;
 
 pub(crate) use agenda::Agenda;
-pub(crate) use depth::{Depth, Level, Piece, PieceId, Sides};
-pub(crate) use order::{Order, OrderId, Status};
+pub(crate) use away::Away;
+pub(crate) use depth::{Depth, Sides};
+pub(crate) use order::{Order, Status};
 pub(crate) use orders::Orders;
-pub(crate) use watch::{Signal, Trail, Watches, WatchlistId};
+pub(crate) use piece::{Flag, OrderId, Piece, PieceId};
+pub(crate) use slots::Slots;
+pub(crate) use trail::{Own, OwnQuotes, Signal, Trail};
+pub(crate) use watch::{Watches, WatchlistId};
 
-use crate::command::{AwayQuote, Bands};
-use crate::units::{BySide, ClassId, Date, InstrumentId, Price, Quote};
+use crate::command::Bands;
+use crate::units::{BySide, ClassId, Date, InstrumentId, Price, Reach, Volume};
 
 /// Holds no orders or levels itself, so that an empty book is small.
 #[derive(Default)]
 pub(crate) struct Book {
     pub(crate) sides: Sides,
-    pub(crate) away: BySide<Option<AwayQuote>>,
+    pub(crate) away: Away,
     /// Whether `away` is known to be out of date.
     pub(crate) stale: bool,
     pub(crate) class: ClassId,
     pub(crate) watchlist: Option<WatchlistId>,
     /// The pool of watches ran out, so every order here is reviewed after every command.
     pub(crate) unwatched: bool,
+    /// When it last settled, nothing was left that only the next command could release:
+    /// no overlapping orders, none with something in its discretionary range, and no opening.
+    pub(crate) calm: bool,
+    /// It is an equity that is trading in market hours, so plain orders take the short path.
+    pub(crate) takes_plain: bool,
     /// Whether it is in its class's list of active books, and the next one there.
     pub(crate) active: bool,
     pub(crate) next_active: Option<InstrumentId>,
+    /// It has lost an order to a mass cancel or an expiry, and is yet to settle.
+    pub(crate) unsettled: bool,
 
     pub(crate) bands: Option<Bands>,
     pub(crate) price_test: bool,
@@ -38,5 +60,8 @@ pub(crate) struct Book {
     /// A series whose class is open but which still waits for a valid-width NBBO.
     pub(crate) opening: bool,
     /// A series' quote as market data last had it.
-    pub(crate) published: BySide<Option<Quote>>,
+    pub(crate) published: BySide<(Reach, Volume)>,
 }
+
+// A shard may list a million series.
+const _: () = assert!(size_of::<Book>() <= 224);

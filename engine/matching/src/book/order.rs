@@ -1,40 +1,32 @@
-//! An open order.
+//! An open order, as the rules read it. It is stored as a [`super::Piece`].
 
-use super::depth::PieceId;
-use super::orders::TimerId;
-use super::watch::WatchId;
-use crate::arena::{Id, Linked, Links};
 use crate::placement::Placement;
 use crate::port::Handling;
-use crate::reason::Reason;
 use crate::terms::Terms;
-use crate::units::{InstrumentId, OrderKey, Price, Quantity, Reference, Side};
+use crate::units::{OrderKey, Price, Quantity, Side};
 
-pub(crate) type OrderId = Id<Order>;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
     /// In the middle of a command, and in no queue.
-    #[default]
     Arriving,
     Resting,
     Parked,
     Waiting,
     Routed,
+    /// Not an order, but a displayed part of a reserve order.
+    Peak,
+    /// It ended while it was on the agenda, which will vacate its slot.
+    Gone,
 }
 
-#[derive(Default)]
 pub(crate) struct Order {
     pub(crate) key: OrderKey,
-    pub(crate) instrument: InstrumentId,
     pub(crate) terms: Terms,
     pub(crate) handling: Handling,
     pub(crate) status: Status,
     pub(crate) open: Quantity,
-    /// Over the whole replace chain, with what self-match prevention took.
-    pub(crate) executed: Quantity,
-    /// Its place in time priority.
-    pub(crate) stamp: Reference,
+    /// The part of that which is in a reserve order's displayed parts.
+    pub(crate) in_peaks: Quantity,
     /// Meaningful while it rests.
     pub(crate) placement: Placement,
     /// Its collar or its price protection limit.
@@ -46,36 +38,18 @@ pub(crate) struct Order {
     pub(crate) reprices: u16,
     /// The price at which it was last routed.
     pub(crate) routed_at: Option<Price>,
-    /// What to leave of a routed order when it comes back, and why.
-    pub(crate) pending_cut: Option<(Quantity, Reason)>,
-
-    /// All of its shares, or a reserve order's hidden ones.
-    pub(crate) body: PieceId,
-    /// A reserve order's displayed parts: an odd lot left over, then the newest.
-    pub(crate) peaks: [Option<PieceId>; 2],
-    /// Whether it is on the agenda.
-    pub(crate) awake: bool,
-
-    // Kept by `Watches` and `Orders`.
-    pub(crate) watches: Option<WatchId>,
-    pub(crate) timer: Option<TimerId>,
-    pub(crate) next_in_bucket: Option<OrderId>,
-    pub(crate) in_port: Links<Self>,
 }
 
 impl Order {
+    #[inline]
     pub(crate) fn side(&self) -> Side {
         self.terms.side
     }
 
     /// Where it is now, if it is on the book.
+    #[inline]
     pub(crate) fn resting(&self) -> Option<&Placement> {
         (self.status == Status::Resting).then_some(&self.placement)
-    }
-
-    /// Its pieces, in their priority among themselves.
-    pub(crate) fn pieces(&self) -> impl DoubleEndedIterator<Item = PieceId> + use<> {
-        self.peaks.into_iter().flatten().chain([self.body])
     }
 
     /// The most of it that shows at once.
@@ -84,17 +58,8 @@ impl Order {
     }
 
     /// Whether `price` is past its collar or protection limit.
+    #[inline]
     pub(crate) fn is_guarded_from(&self, price: Price) -> bool {
         self.guard.is_some_and(|guard| self.side().beyond(price, guard))
-    }
-}
-
-impl Linked for Order {
-    fn links(&self) -> &Links<Self> {
-        &self.in_port
-    }
-
-    fn links_mut(&mut self) -> &mut Links<Self> {
-        &mut self.in_port
     }
 }

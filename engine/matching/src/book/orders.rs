@@ -1,154 +1,222 @@
 //! Every open order, found by its member's id, by its port, or by when it expires.
 
 use std::iter::successors;
-use std::ops::{Index, IndexMut};
+use std::ops::{Deref, DerefMut};
 
-use super::order::{Order, OrderId};
-use crate::arena::{Ladder, Queue, RungId, Rungs, Slab};
+use super::order::Status;
+use super::piece::{Extra, Flag, OrderId, Piece};
+use super::slots::{Slot, Slots};
+use super::timers::Timers;
+use crate::arena::{Ring, filled, scatter};
 use crate::terms::{Terms, TimeInForce};
 use crate::units::{OrderKey, PortId, Reference, Timestamp};
 
-type Deadline = (Timestamp, Reference);
-pub(crate) type TimerId = RungId<Deadline, OrderId>;
+/// Members count upward, so this many ids in a row have their buckets in a row, which the
+/// processor reads ahead.
+const RUN: u64 = 1_024;
 
+#[derive(Clone, Copy, Default)]
+struct PortOrders {
+    ring: Ring<Slot>,
+    count: u32,
+}
+
+/// It is also the [`Slots`] that it indexes.
 pub(crate) struct Orders {
-    slab: Slab<Order>,
+    slots: Slots,
     /// Chained through the orders, so the table never fills with tombstones or rehashes.
     buckets: Box<[Option<OrderId>]>,
-    ports: Box<[Queue<Order>]>,
-    counts: Box<[u32]>,
-    timers: Rungs<Deadline, OrderId>,
-    deadlines: Ladder<Deadline, OrderId>,
-    /// Pieces that no order has claimed. Claiming on entry means that no later step can fail.
+    ports: Box<[PortOrders]>,
+    timers: Timers,
+    /// Slots that no order has claimed. Claiming on entry means that no later step can fail.
     unclaimed: u32,
 }
 
-/// A reserve order can be in three pieces at once.
+/// An order's own slot, one for its extra, and two for a reserve order's displayed parts.
+#[inline(always)]
 fn claim(terms: &Terms) -> u32 {
-    if terms.show.is_some() { 3 } else { 1 }
+    1 + u32::from(Extra::is_needed(terms)) + 2 * u32::from(terms.show.is_some())
 }
 
 impl Orders {
     pub(crate) fn new(capacity: u32, ports: usize) -> Self {
-        let buckets = (capacity as usize * 2).next_power_of_two();
         Self {
-            slab: Slab::new(capacity),
-            buckets: (0..buckets).map(|_| std::hint::black_box(None)).collect(),
-            ports: (0..ports).map(|_| Queue::default()).collect(),
-            counts: vec![0; ports].into(),
-            timers: Rungs::new(capacity.div_ceil(4)),
-            deadlines: Ladder::default(),
+            slots: Slots::new(capacity),
+            buckets: filled(capacity as usize + RUN as usize, |_| None).into(),
+            ports: filled(ports, |_| PortOrders::default()).into(),
+            timers: Timers::new(capacity / 2),
             unclaimed: capacity,
         }
     }
 
-    /// Members count upward, so runs of sixteen ids share a cache line; the rest is scattered.
+    #[inline(always)]
     fn bucket(&self, key: OrderKey) -> usize {
-        let run = (key.id.0 >> 4) ^ (u64::from(key.port.0) << 48);
-        let scattered = run.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-        ((scattered << 4) | (key.id.0 & 15)) as usize & (self.buckets.len() - 1)
+        let run = (key.id.0 / RUN) ^ (u64::from(key.port.0) << 48);
+        scatter(run, self.buckets.len() - RUN as usize) + (key.id.0 % RUN) as usize
     }
 
+    #[inline(always)]
     pub(crate) fn find(&self, key: OrderKey) -> Option<OrderId> {
-        successors(self.buckets[self.bucket(key)], |&id| self.slab[id].next_in_bucket)
-            .find(|&id| self.slab[id].key == key)
+        let mut id = self.buckets[self.bucket(key)]?;
+        while self.slots[id].key() != key {
+            id = self.slots[id].next_in_bucket?;
+        }
+        Some(id)
     }
 
+    #[inline(always)]
     pub(crate) fn has_room(&self, terms: &Terms) -> bool {
-        let timed = matches!(terms.time_in_force, TimeInForce::Until(_));
-        self.unclaimed >= claim(terms) && !(timed && self.timers.is_full())
+        self.unclaimed >= claim(terms)
     }
 
     /// # Panics
     /// Unless [`Orders::has_room`].
-    #[inline]
-    pub(crate) fn insert(&mut self, order: Order) -> OrderId {
-        let (key, stamp, time_in_force) = (order.key, order.stamp, order.terms.time_in_force);
-        self.unclaimed -= claim(&order.terms);
-        let id = self.slab.insert(order).expect("room was checked");
-        self.index(id);
-        self.ports[key.port.index()].push(&mut self.slab, id);
-        self.counts[key.port.index()] += 1;
-        if let TimeInForce::Until(time) = time_in_force {
-            let timer = self.timers.entry(&mut self.deadlines, (time, stamp));
-            self.timers[timer.expect("room was checked")] = id;
-            self.slab[id].timer = timer;
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, order: Piece, terms: &Terms) -> OrderId {
+        let id = self.insert_simple(order);
+        if Extra::is_needed(terms) {
+            self.add_extra(id, terms);
         }
         id
     }
 
+    /// The same for an order that needs no extra.
+    #[inline(always)]
+    pub(crate) fn insert_simple(&mut self, mut order: Piece) -> OrderId {
+        let (id, bucket) = (self.slots.next_id(), self.bucket(order.key()));
+        self.unclaimed -= 1;
+        order.next_in_bucket = self.buckets[bucket].replace(id);
+        let port = &mut self.ports[order.port.index()];
+        port.count += 1;
+        order.in_port = port.ring.push(&mut self.slots, id, |order| &mut order.in_port);
+        self.slots.fill(Slot::Piece(order))
+    }
+
+    #[inline(never)]
+    fn add_extra(&mut self, id: OrderId, terms: &Terms) {
+        self.unclaimed -= claim(terms) - 1;
+        let mut extra = Extra::new(terms);
+        let TimeInForce::Until(time) = terms.time_in_force else {
+            self.slots[id].kin = Some(self.slots.fill(Slot::Extra(extra)));
+            return;
+        };
+        extra.deadline = (time, self.slots[id].stamp);
+        self.slots[id].kin = Some(self.slots.fill(Slot::Extra(extra)));
+        self.timers.start(&mut self.slots, id);
+    }
+
+    /// An order stops being an ISO, which may leave it with no need of an extra.
+    pub(crate) fn end_sweep(&mut self, id: OrderId) {
+        let Some(extra) = self.slots.extra_mut(id) else { return };
+        extra.iso = None;
+        if !Extra::is_needed(&self.slots.terms(id)) {
+            self.remove_extra(id);
+        }
+    }
+
+    fn remove_extra(&mut self, id: OrderId) {
+        self.timers.stop(&mut self.slots, id);
+        self.unclaimed += if self.slots.reserve(id).is_some() { 3 } else { 1 };
+        if let Some(extra) = self.slots[id].kin.take() {
+            self.slots.vacate(extra);
+        }
+    }
+
+    /// Ends an order that is in no queue and has no peaks.
+    #[inline(always)]
     pub(crate) fn remove(&mut self, id: OrderId) {
-        self.unindex(id);
-        self.stop_timer(id);
-        let order = &mut self.slab[id];
-        order.awake = false;
-        self.unclaimed += claim(&order.terms);
-        self.counts[order.key.port.index()] -= 1;
-        self.ports[order.key.port.index()].remove(&mut self.slab, id);
-        self.slab.remove(id);
+        if !self.slots[id].is_simple() {
+            self.remove_extra(id);
+        }
+        self.remove_simple(id);
+    }
+
+    /// The same for one that has no extra.
+    #[inline(always)]
+    pub(crate) fn remove_simple(&mut self, id: OrderId) {
+        let order = &mut self.slots[id];
+        let (key, next, links) = (order.key(), order.next_in_bucket, order.in_port);
+        if order.is(Flag::Awake) {
+            order.status = Status::Gone;
+        } else {
+            self.slots.vacate(id);
+        }
+        self.unindex(id, key, next);
+        self.unclaimed += 1;
+        let port = &mut self.ports[key.port.index()];
+        port.count -= 1;
+        port.ring.remove(&mut self.slots, (id, links), |order| &mut order.in_port);
     }
 
     /// Gives an order another id on the same port.
     pub(crate) fn rename(&mut self, id: OrderId, key: OrderKey) {
-        self.unindex(id);
-        self.slab[id].key = key;
-        self.index(id);
+        self.unindex(id, self.slots[id].key(), self.slots[id].next_in_bucket);
+        self.slots[id].id = key.id;
+        self.slots[id].next_in_bucket = self.buckets[self.bucket(key)].replace(id);
+    }
+
+    #[inline(always)]
+    fn unindex(&mut self, id: OrderId, key: OrderKey, next: Option<OrderId>) {
+        let mut link = &mut self.buckets[self.bucket(key)];
+        while let Some(before) = link.filter(|&at| at != id) {
+            link = &mut self.slots[before].next_in_bucket;
+        }
+        *link = next;
+    }
+
+    /// A port's oldest order.
+    pub(crate) fn first_of(&self, port: PortId) -> Option<OrderId> {
+        self.ports.get(port.index())?.ring.first()
+    }
+
+    /// The same port's next oldest.
+    pub(crate) fn next_in_port(&self, id: OrderId) -> Option<OrderId> {
+        let order = &self.slots[id];
+        self.ports[order.port.index()].ring.after(&order.in_port)
     }
 
     /// Oldest first.
     pub(crate) fn of_port(&self, port: PortId) -> impl Iterator<Item = OrderId> {
-        self.ports[port.index()].iter(&self.slab)
+        successors(self.first_of(port), |&id| self.next_in_port(id))
     }
 
+    #[inline]
     pub(crate) fn count(&self, port: PortId) -> usize {
-        self.counts.get(port.index()).map_or(0, |&count| count as usize)
+        self.ports.get(port.index()).map_or(0, |port| port.count as usize)
     }
 
     /// A timed order's place among those that expire at the same time.
     pub(crate) fn timer_rank(&self, id: OrderId) -> Option<Reference> {
-        self.slab[id].timer.map(|timer| self.timers.key(timer).1)
+        self.slots.extra(id).filter(|extra| extra.timer.is_some()).map(|extra| extra.deadline.1)
     }
 
-    /// The timed order that expires first.
-    pub(crate) fn next_to_expire(&self) -> Option<(Timestamp, OrderId)> {
-        self.deadlines.first().map(|timer| (self.timers.key(timer).0, self.timers[timer]))
+    #[inline]
+    pub(crate) fn next_expiry(&self) -> Option<Timestamp> {
+        self.timers.soonest()
+    }
+
+    /// The first order whose time has come, which then has no timer.
+    pub(crate) fn take_expired(&mut self, now: Timestamp) -> Option<OrderId> {
+        self.timers.due(now).inspect(|&id| self.stop_timer(id))
     }
 
     pub(crate) fn stop_timer(&mut self, id: OrderId) {
-        if let Some(timer) = self.slab[id].timer.take() {
-            self.timers.remove(&mut self.deadlines, timer);
-        }
-    }
-
-    fn index(&mut self, id: OrderId) {
-        let bucket = self.bucket(self.slab[id].key);
-        self.slab[id].next_in_bucket = self.buckets[bucket].replace(id);
-    }
-
-    fn unindex(&mut self, id: OrderId) {
-        let (bucket, next) = (self.bucket(self.slab[id].key), self.slab[id].next_in_bucket);
-        let before = successors(self.buckets[bucket], |&at| self.slab[at].next_in_bucket)
-            .take_while(|&at| at != id)
-            .last();
-        match before {
-            Some(before) => self.slab[before].next_in_bucket = next,
-            None => self.buckets[bucket] = next,
-        }
+        self.timers.stop(&mut self.slots, id);
     }
 }
 
-impl Index<OrderId> for Orders {
-    type Output = Order;
+impl Deref for Orders {
+    type Target = Slots;
 
     #[inline]
-    fn index(&self, id: OrderId) -> &Order {
-        &self.slab[id]
+    fn deref(&self) -> &Slots {
+        &self.slots
     }
 }
 
-impl IndexMut<OrderId> for Orders {
+impl DerefMut for Orders {
     #[inline]
-    fn index_mut(&mut self, id: OrderId) -> &mut Order {
-        &mut self.slab[id]
+    fn deref_mut(&mut self) -> &mut Slots {
+        &mut self.slots
     }
 }

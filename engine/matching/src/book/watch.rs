@@ -1,259 +1,281 @@
 //! The index that lets a quote cost nothing for the orders it does not move.
 //!
 //! When the rules review an order, a [`Trail`] records the range over which each answer about
-//! the market would have been the same. The order then sleeps on the ends of those ranges.
-//! Finding who must be reviewed is one comparison per watched signal, however many sleep.
+//! the market would have been the same. Orders with equal trails sleep together as a cohort, which
+//! has an alarm at each end of each range. A book keeps the range in which no alarm goes off, so
+//! finding that nobody must be reviewed is a comparison per signal, however many sleep.
 
-use super::order::{Order, OrderId};
-use crate::arena::{Id, Ladder, Linked, Links, Queue, RungId, Rungs, Slab};
-use crate::units::{Reach, Side};
+use std::iter::successors;
 
-/// A price that rules depend on, as a buy sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Signal {
-    /// The away offer, while it is protected.
-    AwayFar,
-    /// The national best offer.
-    NationalFar,
-    /// Our best displayed offer, of any size.
-    OwnFarShown,
-    /// Our best ranked offer.
-    OwnFarRanked,
-    /// The away bid.
-    AwayNear,
-    /// The national best bid, without our pegs.
-    PegNear,
-    /// The national best offer, without our pegs.
-    PegFar,
-    /// The midpoint of a two-sided NBBO that is not crossed.
-    Midpoint,
-    /// The Market Maker Peg's Reference Price.
-    MakerReference,
+use super::piece::{Flag, OrderId};
+use super::slots::Slots;
+use super::trail::{OwnQuotes, Signal, Trail};
+use crate::arena::{Id, Ladder, Links, Ring, RungId, Rungs, Slab, filled, scatter};
+use crate::units::{BySide, Reach, Side};
+
+pub(crate) type WatchlistId = Id<Watchlist>;
+type CohortId = Id<Cohort>;
+/// Falls are keyed flipped, so a ladder's first alarm is always the first to go off.
+type AlarmKey = (Reach, CohortId);
+type AlarmId = RungId<AlarmKey, Alarm>;
+
+const ALARMS_PER_COHORT: u32 = 3;
+
+#[derive(Clone, Copy, Default)]
+enum Trigger {
+    Rise(Signal),
+    Fall(Signal),
+    /// Not a signal: the orders with something in their discretionary range.
+    #[default]
+    Eager,
 }
 
-const SIGNALS: [Signal; 9] = [
-    Signal::AwayFar,
-    Signal::NationalFar,
-    Signal::OwnFarShown,
-    Signal::OwnFarRanked,
-    Signal::AwayNear,
-    Signal::PegNear,
-    Signal::PegFar,
-    Signal::Midpoint,
-    Signal::MakerReference,
-];
+impl Trigger {
+    const COUNT: usize = Signal::ALL.len() * 2 + 1;
 
-impl Signal {
-    /// A missing obstacle is infinitely far ahead, and a missing reference infinitely behind.
-    pub(crate) fn when_missing(self) -> Reach {
+    fn index(self) -> usize {
         match self {
-            Self::AwayFar | Self::NationalFar | Self::OwnFarShown | Self::OwnFarRanked => {
-                Reach::MOST
-            }
-            _ => Reach::LEAST,
+            Self::Eager => 0,
+            Self::Rise(signal) => signal as usize * 2 + 1,
+            Self::Fall(signal) => signal as usize * 2 + 2,
         }
     }
 }
 
-/// For each signal, the least and the most that it can be without changing a review's result.
-#[derive(Clone, Copy)]
-pub(crate) struct Trail([(Reach, Reach); SIGNALS.len()]);
-
-impl Trail {
-    pub(crate) const EMPTY: Self = Self([(Reach::LEAST, Reach::MOST); SIGNALS.len()]);
-
-    pub(crate) fn at_least(&mut self, signal: Signal, reach: Reach) {
-        let (least, _) = &mut self.0[signal as usize];
-        *least = reach.max(*least);
-    }
-
-    pub(crate) fn at_most(&mut self, signal: Signal, reach: Reach) {
-        let (_, most) = &mut self.0[signal as usize];
-        *most = reach.min(*most);
-    }
+#[derive(Default)]
+pub(crate) struct Alarm {
+    trigger: Trigger,
+    /// The same cohort's next alarm.
+    sibling: Option<AlarmId>,
 }
-
-/// One ladder of a watchlist: a side, a signal and a direction. A watch fires when its signal
-/// passes its key; falls are keyed flipped, so the first rung is always the first to fire.
-#[derive(Clone, Copy, Default)]
-struct Slot(u8);
-
-impl Slot {
-    /// Not a signal: the orders with something in their discretionary range.
-    const EAGER: Self = Self(SIGNALS.len() as u8 * 4);
-
-    fn new(signal: Signal, side: Side, falling: bool) -> Self {
-        Self(signal as u8 * 4 + side as u8 * 2 + u8::from(falling))
-    }
-
-    fn parts(self) -> (Signal, Side, bool) {
-        let slot = usize::from(self.0);
-        (SIGNALS[slot / 4], Side::BOTH[slot / 2 % 2], slot % 2 == 1)
-    }
-
-    fn bit(self) -> u64 {
-        1 << self.0
-    }
-}
-
-pub(crate) type WatchId = Id<Watch>;
-pub(crate) type WatchlistId = Id<Watchlist>;
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub(crate) struct Sleeper {
     order: OrderId,
-    /// The same order's next watch.
-    sibling: Option<WatchId>,
-    rung: RungId<Reach, Queue<Watch>>,
-    slot: Slot,
+    cohort: CohortId,
     links: Links<Self>,
 }
 
-impl Linked for Watch {
-    fn links(&self) -> &Links<Self> {
-        &self.links
-    }
-
-    fn links_mut(&mut self) -> &mut Links<Self> {
-        &mut self.links
-    }
+/// What a cohort's orders have in common.
+#[derive(Default)]
+pub(crate) struct Cohort {
+    list: WatchlistId,
+    side: Side,
+    eager: bool,
+    trail: Trail,
+    sleepers: Ring<Sleeper>,
+    alarms: Option<AlarmId>,
+    next_in_bucket: Option<CohortId>,
 }
 
 /// One book's watches. A book has one only while it needs it.
+#[derive(Default)]
 pub(crate) struct Watchlist {
-    occupied: u64,
-    ladders: [Ladder<Reach, Queue<Watch>>; Slot::EAGER.0 as usize + 1],
+    /// The book's own prices as they were when it was last stirred.
+    pub(crate) own: OwnQuotes,
+    /// Where the signals can be with no alarm going off.
+    pub(crate) quiet: BySide<Trail>,
+    cohorts: u32,
+    ladders: BySide<[Ladder<AlarmKey, Alarm>; Trigger::COUNT]>,
 }
 
-impl Default for Watchlist {
-    fn default() -> Self {
-        Self { occupied: 0, ladders: std::array::from_fn(|_| Ladder::default()) }
+impl Watchlist {
+    #[inline]
+    pub(crate) fn has_eager(&self) -> bool {
+        self.ladders.0.iter().any(|side| side[Trigger::Eager.index()].first().is_some())
     }
 }
 
 /// The watches of all books.
 pub(crate) struct Watches {
-    lists: Slab<Watchlist>,
-    watches: Slab<Watch>,
-    rungs: Rungs<Reach, Queue<Watch>>,
+    pub(crate) lists: Slab<Watchlist>,
+    sleepers: Slab<Sleeper>,
+    cohorts: Slab<Cohort>,
+    /// The cohorts, by what they have in common.
+    buckets: Box<[Option<CohortId>]>,
+    alarms: Rungs<AlarmKey, Alarm>,
 }
 
 impl Watches {
     pub(crate) fn new(orders: u32, instruments: u32) -> Self {
+        let lists = instruments.min(orders.div_ceil(16));
+        let cohorts = lists + (orders / 64).max(orders.div_ceil(4).min(1 << 14));
         Self {
-            lists: Slab::new(instruments.min(orders.div_ceil(16))),
-            // Enough for a book of nothing but pegs: both ways on the reference, and the away quote.
-            watches: Slab::new(orders.saturating_mul(3)),
-            rungs: Rungs::new(orders.div_ceil(4)),
+            lists: Slab::new(lists),
+            sleepers: Slab::new((orders / 4).max(orders.min(1 << 18))),
+            cohorts: Slab::new(cohorts),
+            buckets: filled(cohorts as usize + 1, |_| None).into(),
+            alarms: Rungs::new(cohorts * ALARMS_PER_COHORT),
         }
     }
 
     /// Puts an order to sleep on its trail. `None` if a pool ran out.
+    #[inline]
     pub(crate) fn watch(
         &mut self,
         list: &mut Option<WatchlistId>,
-        (id, order): (OrderId, &mut Order),
+        (slots, id): (&mut Slots, OrderId),
         trail: &Trail,
         eager: bool,
     ) -> Option<()> {
-        let side = order.side();
-        for (signal, (least, most)) in SIGNALS.into_iter().zip(trail.0) {
-            if most != Reach::MOST {
-                self.add(list, id, order, Slot::new(signal, side, false), most)?;
-            }
-            if least != Reach::LEAST {
-                self.add(list, id, order, Slot::new(signal, side, true), least.flipped())?;
-            }
+        if !eager && *trail == Trail::default() {
+            return Some(());
         }
-        if eager {
-            self.add(list, id, order, Slot::EAGER, Reach::LEAST)?;
-        }
-        Some(())
-    }
-
-    fn add(
-        &mut self,
-        list: &mut Option<WatchlistId>,
-        id: OrderId,
-        order: &mut Order,
-        slot: Slot,
-        key: Reach,
-    ) -> Option<()> {
-        if self.watches.is_full() || self.rungs.is_full() {
+        if self.sleepers.vacancies() == 0 {
             return None;
         }
-        *list = list.or_else(|| self.lists.insert(Watchlist::default()));
-        let list = &mut self.lists[(*list)?];
-        let rung = self.rungs.entry(&mut list.ladders[usize::from(slot.0)], key)?;
-        let watch =
-            Watch { order: id, sibling: order.watches, rung, slot, links: Links::default() };
-        let watch = self.watches.insert(watch)?;
-        self.rungs[rung].push(&mut self.watches, watch);
-        list.occupied |= slot.bit();
-        order.watches = Some(watch);
+        if list.is_none() {
+            *list = self.lists.insert(Watchlist::default());
+        }
+        let (list, order) = ((*list)?, &mut slots[id]);
+        let (side, bucket) = (order.side(), self.bucket(list, trail));
+        let mut chain = successors(self.buckets[bucket], |&id| self.cohorts[id].next_in_bucket);
+        let found = chain.find(|&id| {
+            let it = &self.cohorts[id];
+            (it.list, it.side, it.eager) == (list, side, eager) && it.trail == *trail
+        });
+        let cohort = found.or_else(|| {
+            self.found(Cohort { list, side, eager, trail: *trail, ..Cohort::default() })
+        })?;
+        let sleeper =
+            self.sleepers.insert(Sleeper { order: id, cohort, links: Links::default() })?;
+        let ring = &mut self.cohorts[cohort].sleepers;
+        self.sleepers[sleeper].links = ring.push(&mut self.sleepers, sleeper, |it| &mut it.links);
+        order.sleeper = Some(sleeper);
         Some(())
     }
 
     #[inline]
-    pub(crate) fn unwatch(&mut self, list: Option<WatchlistId>, order: &mut Order) {
-        while let (Some(id), Some(list)) = (order.watches, list) {
-            let list = &mut self.lists[list];
-            let Watch { sibling, rung, slot, .. } = self.watches[id];
-            let ladder = &mut list.ladders[usize::from(slot.0)];
-            self.rungs[rung].remove(&mut self.watches, id);
-            self.watches.remove(id);
-            if self.rungs[rung].is_empty() {
-                self.rungs.remove(ladder, rung);
-            }
-            if ladder.first().is_none() {
-                list.occupied &= !slot.bit();
-            }
-            order.watches = sibling;
+    fn bucket(&self, list: WatchlistId, trail: &Trail) -> usize {
+        scatter(trail.digest().wrapping_add(list.index() as u64), self.buckets.len())
+    }
+
+    /// Sets up a new cohort, if there is room for it and all its alarms.
+    #[inline(never)]
+    fn found(&mut self, cohort: Cohort) -> Option<CohortId> {
+        let Cohort { list, side, eager, trail, .. } = cohort;
+        if self.alarms.vacancies() < Trigger::COUNT
+            && self.alarms.vacancies() < alarms(&trail, eager).count()
+        {
+            return None;
+        }
+        let (id, bucket) = (self.cohorts.insert(cohort)?, self.bucket(list, &trail));
+        self.cohorts[id].next_in_bucket = self.buckets[bucket].replace(id);
+        self.lists[list].cohorts += 1;
+        for (trigger, key) in alarms(&trail, eager) {
+            let ladder = &mut self.lists[list].ladders[side][trigger.index()];
+            let alarm = self.alarms.entry(ladder, (key, id)).expect("room was checked");
+            self.alarms[alarm] = Alarm { trigger, sibling: self.cohorts[id].alarms.replace(alarm) };
+            self.update_quiet(list, side, trigger);
+        }
+        Some(id)
+    }
+
+    #[inline(never)]
+    fn disband(&mut self, id: CohortId) {
+        let Cohort { list, side, ref trail, mut alarms, next_in_bucket, .. } = self.cohorts[id];
+        let mut link = &mut self.buckets[self.bucket(list, trail)];
+        while let Some(before) = link.filter(|&at| at != id) {
+            link = &mut self.cohorts[before].next_in_bucket;
+        }
+        *link = next_in_bucket;
+        while let Some(alarm) = alarms {
+            let Alarm { trigger, sibling } = self.alarms[alarm];
+            self.alarms.remove(&mut self.lists[list].ladders[side][trigger.index()], alarm);
+            self.update_quiet(list, side, trigger);
+            alarms = sibling;
+        }
+        self.lists[list].cohorts -= 1;
+        self.cohorts.remove(id);
+    }
+
+    fn first_alarm(&self, list: WatchlistId, side: Side, trigger: Trigger) -> Option<AlarmKey> {
+        self.lists[list].ladders[side][trigger.index()].first().map(|alarm| self.alarms.key(alarm))
+    }
+
+    fn update_quiet(&mut self, list: WatchlistId, side: Side, trigger: Trigger) {
+        let key = self.first_alarm(list, side, trigger).map_or(Reach::MOST, |(key, _)| key);
+        let quiet = &mut self.lists[list].quiet[side];
+        match trigger {
+            Trigger::Rise(signal) => quiet.most[signal as usize] = key,
+            Trigger::Fall(signal) => quiet.least[signal as usize] = key.flipped(),
+            Trigger::Eager => {}
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn unwatch(&mut self, slots: &mut Slots, id: OrderId) {
+        let order = &mut slots[id];
+        if let Some(sleeper) = order.sleeper.filter(|_| !order.is(Flag::Awake)) {
+            order.sleeper = None;
+            self.dismiss(sleeper);
+        }
+    }
+
+    #[inline(never)]
+    fn dismiss(&mut self, sleeper: Id<Sleeper>) {
+        let Sleeper { cohort, links, .. } = self.sleepers[sleeper];
+        self.sleepers.remove(sleeper);
+        if self.cohorts[cohort]
+            .sleepers
+            .remove(&mut self.sleepers, (sleeper, links), |it| &mut it.links)
+        {
+            self.disband(cohort);
         }
     }
 
     /// Gives back a watchlist that nothing sleeps on.
+    #[inline]
     pub(crate) fn release(&mut self, list: &mut Option<WatchlistId>) {
-        if let Some(id) = list.take_if(|id| self.lists[*id].occupied == 0) {
+        if let Some(id) = list.take_if(|id| self.lists[*id].cohorts == 0) {
             self.lists.remove(id);
         }
     }
 
-    /// Calls `wake` for each order whose trail the market has left. It must unwatch the order.
+    /// Unwatches each order whose trail does not allow `signal` at `reach`, and calls `wake` for it.
     pub(crate) fn fire(
         &mut self,
-        list: WatchlistId,
-        read: impl Fn(Signal, Side) -> Reach,
-        mut wake: impl FnMut(&mut Self, OrderId),
+        (list, slots): (WatchlistId, &mut Slots),
+        (signal, side, reach): (Signal, Side, Reach),
+        mut wake: impl FnMut(&mut Slots, OrderId),
     ) {
-        let mut unchecked = !Slot::EAGER.bit();
-        let mut last_read = None;
-        while self.lists[list].occupied & unchecked != 0 {
-            let slot = Slot((self.lists[list].occupied & unchecked).trailing_zeros() as u8);
-            unchecked &= !slot.bit();
-            let (signal, side, falling) = slot.parts();
-            // A signal's two directions are neighbours, and share one reading.
-            let reach = match last_read {
-                Some((read, reach)) if read == (signal, side) => reach,
-                _ => read(signal, side),
-            };
-            last_read = Some(((signal, side), reach));
-            let value = if falling { reach.flipped() } else { reach };
-            while let Some(watch) = self.lists[list].ladders[usize::from(slot.0)]
-                .first()
-                .filter(|&rung| value > self.rungs.key(rung))
-                .and_then(|rung| self.rungs[rung].first())
+        for (trigger, value) in
+            [(Trigger::Rise(signal), reach), (Trigger::Fall(signal), reach.flipped())]
+        {
+            while let Some((_, cohort)) =
+                self.first_alarm(list, side, trigger).filter(|it| value > it.0)
             {
-                wake(self, self.watches[watch].order);
+                let ring = self.cohorts[cohort].sleepers;
+                let mut next = ring.first();
+                while let Some(sleeper) = next {
+                    let Sleeper { order, ref links, .. } = self.sleepers[sleeper];
+                    next = ring.after(links);
+                    self.sleepers.remove(sleeper);
+                    slots[order].sleeper = None;
+                    wake(slots, order);
+                }
+                self.disband(cohort);
             }
         }
     }
 
     /// The orders with something in their discretionary range, in no meaningful order.
     pub(crate) fn eager(&self, list: WatchlistId) -> impl Iterator<Item = OrderId> {
-        self.rungs
-            .iter(&self.lists[list].ladders[usize::from(Slot::EAGER.0)])
-            .flat_map(|(_, queue)| queue.iter(&self.watches))
-            .map(|watch| self.watches[watch].order)
+        let ladders = self.lists[list].ladders.0.iter().map(|side| &side[Trigger::Eager.index()]);
+        let cohorts = ladders.flat_map(|ladder| self.alarms.iter(ladder)).map(|((_, id), _)| id);
+        let sleepers = cohorts.map(|id| self.cohorts[id].sleepers).flat_map(move |ring| {
+            successors(ring.first(), move |&id| ring.after(&self.sleepers[id].links))
+        });
+        sleepers.map(|id| self.sleepers[id].order)
     }
+}
+
+/// The alarms that a cohort needs, with their keys.
+fn alarms(trail: &Trail, eager: bool) -> impl Iterator<Item = (Trigger, Reach)> {
+    let ends = Signal::ALL.into_iter().flat_map(|signal| {
+        let (least, most) = (trail.least[signal as usize], trail.most[signal as usize]);
+        [(Trigger::Rise(signal), most), (Trigger::Fall(signal), least.flipped())]
+    });
+    ends.filter(|&(_, key)| key != Reach::MOST)
+        .chain(eager.then_some((Trigger::Eager, Reach::LEAST)))
 }

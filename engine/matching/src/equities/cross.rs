@@ -103,7 +103,7 @@ impl Frame {
 
 /// The price with the most shares, then the least imbalance, then an entered price that leaves
 /// shares, then the nearest to the frame's, then the lower. `None` if nothing would trade.
-pub(crate) fn price(auction: &Auction, frame: &Frame, grid: &Grid) -> Option<Price> {
+pub(crate) fn price(auction: Auction, frame: &Frame, grid: &Grid) -> Option<Price> {
     let nearest = frame.nearest.or(frame.last_resort.filter(|_| auction.limits().next().is_none()));
     // Volumes change only at the orders' prices, so the best price of each gap between them is at
     // its edge, at the range's, or beside the price to be nearest to.

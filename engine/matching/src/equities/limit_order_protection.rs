@@ -1,7 +1,7 @@
 //! Limit Order Protection: Nasdaq Rule 4757(c), as amended by SR-NASDAQ-2016-155.
 
 use crate::market::Market;
-use crate::settings::EquityRules;
+use crate::settings::{EquityRules, Margin};
 use crate::terms::{OrderType, Peg, Terms};
 use crate::units::{Price, Side};
 
@@ -11,7 +11,7 @@ pub(super) fn rejects(terms: &Terms, rules: &EquityRules, market: &Market) -> bo
     let (Some(limit), Some(margin)) = (terms.limit, rules.limit_order_protection) else {
         return false;
     };
-    if is_exempt(terms) || market.class.is_halted() || !is_marketable(terms.side, limit, market) {
+    if is_exempt(terms) || market.class.is_halted() || is_near(terms.side, limit, margin, market) {
         return false;
     }
     // Footnote 14: a one-sided market gives no reference, and nor does a bid of $0.50 or less.
@@ -32,8 +32,9 @@ fn is_exempt(terms: &Terms) -> bool {
     exempt_peg || terms.iso.is_some() || terms.cross.is_some()
 }
 
-/// An order that reaches nothing on the far side cannot be through it, which spares the NBBO.
-fn is_marketable(side: Side, limit: Price, market: &Market) -> bool {
+/// An order within the least margin of all on the far side must pass, which spares the NBBO.
+#[inline]
+fn is_near(side: Side, limit: Price, margin: Margin, market: &Market) -> bool {
     let far = [market.away(side.opposite()), market.best_ranked(side.opposite())];
-    far.into_iter().flatten().any(|price| side.beyond(limit, price))
+    far.into_iter().flatten().all(|price| side.reaches(side.advance(price, margin.amount), limit))
 }

@@ -5,6 +5,7 @@ pub(crate) mod cross;
 pub(crate) mod discretion;
 pub(crate) mod minimum_quantity;
 pub(crate) mod peg;
+pub(crate) mod plain;
 pub(crate) mod price_to_display;
 pub(crate) mod pricing;
 pub(crate) mod reserve;

@@ -166,9 +166,7 @@ fn place_displayed(
 ) -> Option<Placement> {
     let terms = &order.terms;
     // A reserve order's new part is a new display, with no right to stand its ground.
-    let kept = order
-        .resting()
-        .filter(|_| !reserve::needs_refresh(order, rules.round_lot, view.market.depth));
+    let kept = order.resting().filter(|_| !reserve::needs_refresh(order, rules.round_lot));
     let in_pilot = tick_pilot::governs(terms, rules);
     let held_back = if in_pilot || price_to_display::applies(terms) {
         price_to_display::behind_quote

@@ -1,6 +1,6 @@
 //! Reserve Size: Nasdaq Rule 4703(h).
 
-use crate::book::{Depth, Order};
+use crate::book::Order;
 use crate::common::require;
 use crate::reason::Reason;
 use crate::settings::EquityRules;
@@ -15,14 +15,14 @@ pub(super) fn check(terms: &mut Terms, rules: &EquityRules) -> Result<(), Reason
 }
 
 /// How much of a displayed, resting order shows.
-pub(super) fn shown_size(order: &Order, depth: &Depth) -> Quantity {
-    if order.terms.show.is_some() { order.open - depth[order.body].quantity } else { order.open }
+pub(super) fn shown_size(order: &Order) -> Quantity {
+    if order.terms.show.is_some() { order.in_peaks } else { order.open }
 }
 
 /// When what shows falls under a round lot, a new part is shown. The round lot may have grown
 /// past the order's display size since it was entered.
-pub(crate) fn needs_refresh(order: &Order, round_lot: Quantity, depth: &Depth) -> bool {
+pub(crate) fn needs_refresh(order: &Order, round_lot: Quantity) -> bool {
     order.terms.show.is_some()
         && order.resting().is_some()
-        && shown_size(order, depth) < round_lot.min(order.display_size())
+        && shown_size(order) < round_lot.min(order.display_size())
 }

@@ -50,7 +50,7 @@ pub(super) fn rank_at_midpoint(order: &Order, placement: Placement, view: &mut V
     let midpoint = if before == Some(shown) {
         view.price(Signal::Midpoint)
     } else {
-        let leaving = before.map(|price| (price, reserve::shown_size(order, market.depth)));
+        let leaving = before.map(|price| (price, reserve::shown_size(order)));
         let near = market.national_after(side, order.display_size(), leaving, shown);
         let both = near.zip(market.national(side.opposite()));
         both.filter(|&(near, far)| side.reaches(far, near)).map(|(near, far)| near.midpoint(far))

@@ -135,11 +135,10 @@ impl Matcher {
     ) {
         let mut visits = std::mem::take(&mut self.visits);
         let first = self.classes[id.index()].first_active.take();
-        visits.clear();
         visits.extend(std::iter::successors(first, |at| self.books[at.index()].next_active));
         visits.sort_unstable();
         self.store.work.visits += visits.len() as u64;
-        for &instrument in &visits {
+        for instrument in visits.drain(..) {
             let mut turn = self.turn(instrument, out);
             act(&mut turn);
             turn.finish();

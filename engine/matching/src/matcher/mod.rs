@@ -1,5 +1,6 @@
 //! All the books of one shard, behind one function.
 
+mod cancels;
 mod classes;
 mod queries;
 mod reference;
@@ -9,22 +10,22 @@ mod save;
 pub use queries::{BookLevel, DisplayedOrder, OpenOrder, OrderStatus};
 
 use crate::arena::touched;
-use crate::book::{Book, OrderId};
+use crate::book::{Book, OrderId, Sides};
 use crate::class::Class;
 use crate::command::{AwayQuote, Command, NewOrder, Refusal};
 use crate::common::require;
 use crate::event::{Event, Events};
 use crate::reason::Reason;
 use crate::settings::Rules;
-use crate::turn::{Store, Turn};
-use crate::units::{
-    BySide, Grid, InstrumentId, OrderKey, PortId, Price, Quantity, Side, Timestamp,
-};
+use crate::turn::{Store, Turn, Undone};
+use crate::units::{Grid, InstrumentId, OrderKey, Price, Quantity, Side, Timestamp};
 
 /// How much a [`Matcher`] has room for. All of it is allocated at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capacity {
-    /// Open orders. A reserve order counts as three, and a quarter of them may be timed.
+    /// Open orders. One that is routable, timed, an ISO or for a cross, or has an offset,
+    /// discretion, a minimum or its own price protection, counts as two. A reserve order counts
+    /// as four.
     pub orders: u32,
     /// Equities and option series.
     pub instruments: u32,
@@ -46,14 +47,14 @@ pub struct Matcher {
     store: Store,
     /// When Market Maker Pegs must next be looked at.
     maker_change: Option<Timestamp>,
-    /// Working space, for commands that touch many books.
+    /// Working space, for commands that touch many books. It is empty between them.
     visits: Vec<InstrumentId>,
-    doomed: Vec<OrderId>,
 }
 
 impl Matcher {
     /// An empty matcher. This is its only allocation.
     pub fn new(capacity: Capacity) -> Self {
+        let capacity = Capacity { instruments: capacity.instruments.min(Sides::MOST), ..capacity };
         let Capacity { orders, instruments, classes, ports } = capacity;
         let appointments = classes as usize * APPOINTMENTS_PER_CLASS;
         Self {
@@ -62,8 +63,7 @@ impl Matcher {
             books: Vec::with_capacity(instruments as usize),
             store: Store::new(orders, instruments, ports.into(), appointments),
             maker_change: None,
-            visits: touched(instruments.max(orders) as usize, InstrumentId(0)),
-            doomed: touched(orders as usize, OrderId::default()),
+            visits: touched(instruments as usize),
         }
     }
 
@@ -80,21 +80,23 @@ impl Matcher {
         out: &mut impl Events,
     ) -> Result<(), Refusal> {
         self.store.clock.now = now.max(self.store.clock.now);
-        if self.next_deadline().is_some_and(|deadline| deadline <= self.store.clock.now) {
+        let is_due =
+            |time: Option<Timestamp>| time.is_some_and(|time| time <= self.store.clock.now);
+        if is_due(self.store.orders.next_expiry()) || is_due(self.maker_change) {
             self.catch_up(out);
         }
         match *command {
             Command::Enter(ref new) => self.enter(new, out),
             Command::Cancel { order, leave } => self.cut(order, leave, Reason::User, out),
-            Command::Away { instrument, bid, offer } => self.with_book(instrument, out, |turn| {
-                turn.book.away = BySide([bid.filter(is_quotable), offer.filter(is_quotable)]);
-                Ok(())
-            }),
+            Command::Away { instrument, ref bid, ref offer } => {
+                self.quote(instrument, [bid, offer], out)
+            }
             _ => self.apply_other(command, out),
         }
     }
 
     /// The less frequent commands, kept out of line.
+    #[inline(never)]
     fn apply_other(&mut self, command: &Command, out: &mut impl Events) -> Result<(), Refusal> {
         match *command {
             Command::Enter(_) | Command::Cancel { .. } | Command::Away { .. } | Command::Tick => {
@@ -184,99 +186,79 @@ impl Matcher {
     /// When a [`Command::Tick`] is next needed, if no other command comes first.
     #[inline]
     pub fn next_deadline(&self) -> Option<Timestamp> {
-        let expiry = self.store.orders.next_to_expire().map(|(time, _)| time);
-        [expiry, self.maker_change].into_iter().flatten().min()
+        [self.store.orders.next_expiry(), self.maker_change].into_iter().flatten().min()
     }
 
-    #[cold]
-    fn catch_up(&mut self, out: &mut impl Events) {
-        let now = self.store.clock.now;
-        // All go before any book settles, so that none trades after its time.
-        let mut visits = std::mem::take(&mut self.visits);
-        visits.clear();
-        while let Some((_, id)) =
-            self.store.orders.next_to_expire().filter(|&(time, _)| time <= now)
-        {
-            self.store.orders.stop_timer(id);
-            visits.push(self.revoke(id, Reason::Expired, out));
-        }
-        if self.maker_change.is_some_and(|time| time <= now) {
-            // This settles every equity, and only equities have timed orders.
-            self.visits = visits;
-            self.review_maker_pegs(out);
-        } else {
-            self.finish_each(visits, out);
-        }
-    }
-
-    #[inline]
+    // The short paths are functions of their own, so that each has the registers to itself.
+    #[inline(never)]
     fn enter(&mut self, new: &NewOrder, out: &mut impl Events) -> Result<(), Refusal> {
         require(new.key.port.index() < self.store.ports.len(), Refusal::UnknownId)?;
+        let takes_plain =
+            self.books.get(new.instrument.index()).is_some_and(|book| book.takes_plain);
+        match if takes_plain {
+            self.turn(new.instrument, out).enter_plain(new)
+        } else {
+            Undone::All
+        } {
+            Undone::Nothing => {}
+            Undone::Taking(limit) => self.enter_taking(new, limit, out),
+            undone => self.enter_in_full(new, undone, out),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn enter_taking(&mut self, new: &NewOrder, limit: Price, out: &mut impl Events) {
+        match self.turn(new.instrument, out).enter_taking(new, limit) {
+            Undone::Nothing => {}
+            undone => self.enter_in_full(new, undone, out),
+        }
+    }
+
+    #[inline(never)]
+    fn enter_in_full(&mut self, new: &NewOrder, undone: Undone, out: &mut impl Events) {
         if new.instrument.index() >= self.books.len() {
-            out.emit(Event::Rejected { order: new.key, reason: Reason::UnknownSymbol });
-            return Ok(());
+            return out.emit(Event::Rejected { order: new.key, reason: Reason::UnknownSymbol });
         }
         self.activate(new.instrument);
-        let mut turn = self.turn(new.instrument, out);
-        turn.enter(new);
-        turn.finish();
-        Ok(())
-    }
-
-    #[inline]
-    fn cut(
-        &mut self,
-        order: OrderKey,
-        leave: Quantity,
-        reason: Reason,
-        out: &mut impl Events,
-    ) -> Result<(), Refusal> {
-        self.with_order(order, out, |turn, id| {
-            turn.cut(id, leave, reason);
-            Ok(())
-        })
-    }
-
-    /// All go before any book settles, so that none of them trades on the way.
-    fn mass_cancel(
-        &mut self,
-        port: Option<PortId>,
-        instrument: Option<InstrumentId>,
-        side: Option<Side>,
-        reason: Reason,
-        out: &mut impl Events,
-    ) -> Result<(), Refusal> {
-        let ports = port.map_or(0..self.store.ports.len(), |port| port.index()..port.index() + 1);
-        require(ports.end <= self.store.ports.len(), Refusal::UnknownId)?;
-        require(instrument.is_none_or(|it| it.index() < self.books.len()), Refusal::UnknownId)?;
-        let (mut doomed, mut visits) =
-            (std::mem::take(&mut self.doomed), std::mem::take(&mut self.visits));
-        let orders = &self.store.orders;
-        doomed.extend(ports.flat_map(|port| orders.of_port(PortId(port as u16))).filter(|&id| {
-            instrument.is_none_or(|instrument| orders[id].instrument == instrument)
-                && side.is_none_or(|side| orders[id].side() == side)
-        }));
-        visits.clear();
-        visits.extend(doomed.drain(..).map(|id| self.revoke(id, reason, out)));
-        self.doomed = doomed;
-        self.finish_each(visits, out);
-        Ok(())
-    }
-
-    /// Cancels an order, and returns the book that must then be finished.
-    fn revoke(&mut self, id: OrderId, reason: Reason, out: &mut impl Events) -> InstrumentId {
-        let instrument = self.store.orders[id].instrument;
-        self.turn(instrument, out).cut(id, Quantity::ZERO, reason);
-        instrument
-    }
-
-    fn finish_each(&mut self, mut visits: Vec<InstrumentId>, out: &mut impl Events) {
-        visits.sort_unstable();
-        visits.dedup();
-        for &instrument in &visits {
-            self.turn(instrument, out).finish();
+        let (mut turn, mut changed) = (self.turn(new.instrument, out), None);
+        match undone {
+            Undone::All | Undone::Taking(_) => turn.enter(new),
+            Undone::Arrival(id) => turn.arrive(id),
+            Undone::Settling(price) => changed = price.map(|price| (new.terms.side, price)),
+            Undone::Nothing => {}
         }
-        self.visits = visits;
+        turn.finish_after(changed);
+    }
+
+    #[inline(never)]
+    fn quote(
+        &mut self,
+        instrument: InstrumentId,
+        quotes: [&Option<AwayQuote>; 2],
+        out: &mut impl Events,
+    ) -> Result<(), Refusal> {
+        let book = self.books.get_mut(instrument.index()).ok_or(Refusal::UnknownId)?;
+        let before = book.away.reach;
+        for side in Side::BOTH {
+            book.away.set(side, quotes[side as usize].as_ref().filter(|quote| is_quotable(quote)));
+        }
+        // No rule reads an away quote's size.
+        let is_same = book.away.reach == before && !book.opening;
+        if !(is_same || self.turn(instrument, out).is_unmoved()) {
+            self.finish(instrument, None, out);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn finish(
+        &mut self,
+        instrument: InstrumentId,
+        changed: Option<(Side, Price)>,
+        out: &mut impl Events,
+    ) {
+        self.turn(instrument, out).finish_after(changed);
     }
 
     #[inline]
@@ -304,7 +286,7 @@ impl Matcher {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn turn<'a, E>(&'a mut self, instrument: InstrumentId, out: &'a mut E) -> Turn<'a, E> {
         let book = &mut self.books[instrument.index()];
         let class = &self.classes[book.class.index()];
@@ -313,6 +295,7 @@ impl Matcher {
 }
 
 /// Any multiple of $0.0001 in range, since other markets may quote on a finer grid than ours.
+#[inline]
 fn is_quotable(quote: &AwayQuote) -> bool {
     let lowest = Grid::EQUITY.lowest();
     (lowest..=Price::MAX).contains(&quote.price) && quote.price.0.is_multiple_of(lowest.0)

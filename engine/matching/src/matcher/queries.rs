@@ -1,7 +1,7 @@
 //! Looking at the books without changing them.
 
 use super::Matcher;
-use crate::book::Status;
+use crate::book::{Piece, Status};
 use crate::command::{AwayQuote, Session};
 use crate::market::Market;
 use crate::settings::Rules;
@@ -78,34 +78,33 @@ impl Matcher {
     /// An open order.
     pub fn order(&self, key: OrderKey) -> Option<OpenOrder> {
         let id = self.store.orders.find(key)?;
-        let order = &self.store.orders[id];
+        let (order, stored) = (self.store.order(id), &self.store.orders[id]);
         Some(OpenOrder {
-            instrument: order.instrument,
+            instrument: stored.instrument,
             terms: order.terms,
             open: order.open,
-            executed: order.executed,
+            executed: stored.executed,
             status: match order.status {
-                Status::Resting | Status::Arriving => OrderStatus::Resting,
                 Status::Parked => OrderStatus::Parked,
                 Status::Waiting => OrderStatus::Waiting,
                 Status::Routed => OrderStatus::Routed,
+                _ => OrderStatus::Resting,
             },
             ranked: order.resting().map(|now| now.ranked),
             displayed: order.resting().and_then(|now| now.displayed),
-            reference: self.store.reference(id),
+            reference: self.store.orders.reference(id),
         })
     }
 
     /// How many orders a port has open, at no cost.
+    #[inline]
     pub fn open_orders(&self, port: PortId) -> usize {
         self.store.orders.count(port)
     }
 
     /// A port's open orders, oldest first.
     pub fn orders_of(&self, port: PortId) -> impl Iterator<Item = OrderKey> {
-        let known =
-            (port.index() < self.store.ports.len()).then(|| self.store.orders.of_port(port));
-        known.into_iter().flatten().map(|id| self.store.orders[id].key)
+        self.store.orders.of_port(port).map(|id| self.store.orders[id].key())
     }
 
     /// The national best bid or offer, our own quote included.
@@ -115,7 +114,7 @@ impl Matcher {
 
     /// The best bid or offer among the other markets, as last told.
     pub fn away(&self, instrument: InstrumentId, side: Side) -> Option<AwayQuote> {
-        self.books.get(instrument.index())?.away[side]
+        self.books.get(instrument.index())?.away.quote(side)
     }
 
     /// Whether the short sale price test applies to a stock.
@@ -130,18 +129,9 @@ impl Matcher {
 
     /// One side of a book in priority, hidden shares included. It visits every order that it counts.
     pub fn levels(&self, instrument: InstrumentId, side: Side) -> impl Iterator<Item = BookLevel> {
-        let (orders, depth) = (&self.store.orders, &self.store.depth);
-        let book = self.books.get(instrument.index());
-        let pieces = book.into_iter().flat_map(move |book| depth.ranked(&book.sides, side));
-        let levels = pieces.map(|(ranked, id)| {
-            let piece = &depth[id];
-            let displayed = orders[piece.order].placement.displayed.filter(|_| piece.is_shown());
-            BookLevel {
-                ranked,
-                displayed,
-                size: piece.quantity.into(),
-                hidden: displayed.is_none(),
-            }
+        let levels = self.pieces(instrument, side).map(|(ranked, piece)| {
+            let (displayed, size) = (piece.shown(), piece.size.into());
+            BookLevel { ranked, displayed, size, hidden: displayed.is_none() }
         });
         let mut levels = levels.peekable();
         std::iter::from_fn(move || {
@@ -170,20 +160,11 @@ impl Matcher {
         instrument: InstrumentId,
         side: Side,
     ) -> impl Iterator<Item = DisplayedOrder> {
-        let (orders, depth) = (&self.store.orders, &self.store.depth);
-        let book = self.books.get(instrument.index());
-        let pieces = book.into_iter().flat_map(move |book| depth.ranked(&book.sides, side));
-        pieces.map(|(_, id)| &depth[id]).filter(|piece| piece.is_shown()).filter_map(|piece| {
-            let order = &orders[piece.order];
-            let price = order.placement.displayed?;
-            let firm =
-                order.terms.attributable.then(|| self.store.ports[order.key.port.index()].firm);
-            Some(DisplayedOrder {
-                reference: piece.reference,
-                price,
-                quantity: piece.quantity,
-                firm,
-            })
+        self.pieces(instrument, side).filter_map(|(_, piece)| {
+            let (reference, price) = (piece.reference, piece.shown()?);
+            let port = &self.store.ports[piece.key().port.index()];
+            let firm = piece.style.is_attributable().then_some(port.firm);
+            Some(DisplayedOrder { reference, price, quantity: piece.size, firm })
         })
     }
 
@@ -194,7 +175,18 @@ impl Matcher {
 
     fn market(&self, instrument: InstrumentId) -> Option<Market<'_>> {
         let book = self.books.get(instrument.index())?;
-        let class = &self.classes[book.class.index()];
-        Some(Market { book, class, depth: &self.store.depth, clock: &self.store.clock })
+        Some(self.store.market(book, &self.classes[book.class.index()]))
+    }
+
+    /// A side's pieces in priority, each with its ranked price.
+    fn pieces(
+        &self,
+        instrument: InstrumentId,
+        side: Side,
+    ) -> impl Iterator<Item = (Price, &Piece)> {
+        let (orders, depth) = (&self.store.orders, &self.store.depth);
+        let book = self.books.get(instrument.index());
+        let pieces = book.into_iter().flat_map(move |book| depth.ranked(&book.sides, orders, side));
+        pieces.map(|(price, id)| (price, &orders[id]))
     }
 }

@@ -52,7 +52,10 @@ impl Matcher {
             )?,
         }
         self.follow_underlying(id, out);
-        self.visit(id, out, |turn| turn.wake_all());
+        self.visit(id, out, |turn| {
+            turn.book.sides.set_round_lot(rules.round_lot());
+            turn.wake_all();
+        });
         Ok(())
     }
 
@@ -84,7 +87,8 @@ impl Matcher {
             !is_equity || (class.first_active.is_none() && expiry.is_none()),
             Refusal::Mismatch,
         )?;
-        let book = Book { class: id, expiry, ..Book::default() };
+        let mut book = Book { class: id, expiry, ..Book::default() };
+        book.sides.set_round_lot(class.rules.round_lot());
         append(&mut self.books, instrument.index(), self.capacity.instruments as usize, book)?;
         if is_equity {
             self.activate(instrument);

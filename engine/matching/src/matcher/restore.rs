@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Capacity, HIGHEST_NUMBER, Matcher, is_quotable};
-use crate::book::{Order, PieceId, Status};
+use crate::book::{Flag, Piece, PieceId, Status};
 use crate::class::{Class, Clock};
 use crate::command::Session;
 use crate::common::require;
@@ -16,10 +16,10 @@ use crate::snapshot::{
     Version,
 };
 use crate::terms::TimeInForce;
-use crate::units::{BySide, InstrumentId, OrderKey, PortId, Price, Quantity, Reference, Side};
+use crate::units::{InstrumentId, OrderKey, PortId, Price, Quantity, Reference, Side};
 
-/// A piece that is yet to be queued: its timestamp, its place in its order, and where it shows.
-type Unqueued = (Reference, usize, PieceId, Option<Price>);
+/// A piece that is yet to be queued: its timestamp, its place in its order, and its prices.
+type Unqueued = (Reference, usize, PieceId, (Price, Option<Price>));
 
 impl Matcher {
     /// A matcher in the state of `snapshot`. Its capacity need not be the original's.
@@ -95,7 +95,10 @@ impl Matcher {
             && last_sale.is_none_or(Price::is_in_range);
         require(sound, Inconsistent("a book has an impossible price"))?;
         let book = &mut self.books[id.index()];
-        (book.away, book.stale, book.bands) = (BySide(away), stale, bands);
+        for side in Side::BOTH {
+            book.away.set(side, away[side as usize].as_ref());
+        }
+        (book.stale, book.bands) = (stale, bands);
         (book.price_test, book.last_sale, book.opening) = (price_test, last_sale, opening);
         if stale || opening {
             self.activate(id);
@@ -123,10 +126,9 @@ impl Matcher {
             }
         }
         pieces.sort_unstable();
-        for (_, _, piece, shown) in pieces {
-            let order = &self.store.orders[self.store.depth[piece].order];
-            let sides = &mut self.books[order.instrument.index()].sides;
-            self.store.depth.rank(sides, piece, order.placement.ranked, shown);
+        for (_, _, piece, prices) in pieces {
+            let sides = &mut self.books[self.store.orders[piece].instrument.index()].sides;
+            self.store.depth.rank(sides, &mut self.store.orders, piece, prices);
         }
         Ok(())
     }
@@ -137,59 +139,48 @@ impl Matcher {
         saved: &SavedOrder,
         unqueued: &mut Vec<Unqueued>,
     ) -> Result<(), RestoreError> {
-        let &SavedOrder { instrument, terms, open, stamp, .. } = saved;
+        let &SavedOrder { instrument, ref terms, handling, open, executed, stamp, .. } = saved;
         self.activate(instrument);
-        let (orders, depth) = (&mut self.store.orders, &mut self.store.depth);
+        let orders = &mut self.store.orders;
         require(orders.find(key).is_none(), Inconsistent("two orders share an id"))?;
-        require(orders.has_room(&terms), TooLarge("orders"))?;
-        let id = orders.insert(Order {
-            key,
-            instrument,
-            terms,
-            handling: saved.handling,
-            open,
-            executed: saved.executed,
-            stamp: saved.timer.unwrap_or(stamp),
-            guard: saved.guard,
-            unanchored: saved.unanchored,
-            carried_over: saved.carried_over,
-            reprices: saved.reprices,
-            routed_at: saved.routed_at,
-            ..Order::default()
-        });
+        require(orders.has_room(terms), TooLarge("orders"))?;
+        let entered = saved.timer.unwrap_or(stamp);
+        let id =
+            orders.insert(Piece::new(key, instrument, terms, handling, entered, executed), terms);
         if saved.timer.is_none() {
             orders.stop_timer(id);
         }
+        if let Some(extra) = orders.extra_mut(id) {
+            extra.routed_at = saved.routed_at.into();
+            if let SavedPlace::Routed { pending_cut } = saved.place {
+                extra.pending_cut = pending_cut;
+            }
+        }
         let order = &mut orders[id];
-        order.stamp = stamp;
-        order.body = depth.create(id, terms.side, terms.is_pegged());
+        (order.stamp, order.guard, order.reprices) = (stamp, saved.guard.into(), saved.reprices);
+        order.set(Flag::Unanchored, saved.unanchored);
+        order.set(Flag::CarriedOver, saved.carried_over);
         order.status = match saved.place {
+            SavedPlace::Resting { .. } => Status::Resting,
             SavedPlace::Parked => Status::Parked,
             SavedPlace::Waiting => Status::Waiting,
-            SavedPlace::Routed { pending_cut } => {
-                order.pending_cut = pending_cut;
-                Status::Routed
-            }
-            SavedPlace::Resting { ranked, displayed, basis, obstacle, pieces } => {
-                let obstacle = obstacle.map(|(price, own)| Obstacle { price, own });
-                order.placement = Placement { ranked, displayed, basis, obstacle };
-                for (part, saved) in pieces.into_iter().flatten().enumerate() {
-                    let piece = if terms.show.is_some() && saved.shown_as.is_some() {
-                        *order.peaks[part].insert(depth.create(id, terms.side, terms.is_pegged()))
-                    } else {
-                        order.body
-                    };
-                    depth[piece].quantity = saved.quantity;
-                    depth[piece].stamp = saved.stamp;
-                    depth[piece].reference = saved.shown_as.unwrap_or(saved.stamp);
-                    unqueued.push((saved.stamp, part, piece, saved.shown_as.and(displayed)));
-                }
-                Status::Resting
-            }
+            SavedPlace::Routed { .. } => Status::Routed,
         };
-        if order.status != Status::Resting {
-            (depth[order.body].quantity, depth[order.body].stamp) = (open, stamp);
-            depth.set_aside(&mut self.books[instrument.index()].sides, order.body);
+        let SavedPlace::Resting { ranked, displayed, basis, obstacle, pieces } = saved.place else {
+            order.size = open;
+            self.books[instrument.index()].sides.set_aside(orders, id);
+            return Ok(());
+        };
+        order.size = Quantity::ZERO;
+        let obstacle = obstacle.map(|(price, own)| Obstacle { price, own });
+        orders.note_placement(id, &Placement { ranked, displayed, basis, obstacle });
+        for (part, saved) in pieces.into_iter().flatten().enumerate() {
+            let is_peak = terms.show.is_some() && saved.shown_as.is_some();
+            let id = if is_peak { orders.add_peak(id) } else { id };
+            let piece = &mut orders[id];
+            (piece.size, piece.stamp) = (saved.quantity, saved.stamp);
+            piece.reference = saved.shown_as.unwrap_or(saved.stamp);
+            unqueued.push((saved.stamp, part, id, (ranked, saved.shown_as.and(displayed))));
         }
         Ok(())
     }
@@ -224,6 +215,7 @@ fn check(order: &SavedOrder, rules: &Rules) -> Result<(), RestoreError> {
         is_timed || terms.is_pegged() || terms.show.is_some() || terms.discretion.is_some();
     let fits = (matches!(rules, Rules::Equity(_)) || !needs_equity)
         && (is_timed || order.timer.is_none())
+        && (terms.routable || order.routed_at.is_none())
         && match order.place {
             SavedPlace::Resting { ranked, displayed, ref pieces, .. } => {
                 is_placed(terms.side, ranked, displayed) && are_its_pieces(pieces, order, displayed)
@@ -253,8 +245,11 @@ fn are_its_pieces(
         | (Some(_), [Some(true), Some(true), Some(false)]) => displayed.is_some(),
         _ => false,
     };
+    // An order's body carries the order's own timestamp.
+    let is_body = |piece: &&SavedPiece| order.terms.show.is_none() || piece.shown_as.is_none();
     let sizes = || pieces.iter().flatten().map(|piece| piece.quantity);
     shape
+        && pieces.iter().flatten().filter(is_body).all(|piece| piece.stamp == order.stamp)
         && sizes().all(|size| Quantity::ZERO < size && size <= order.open)
         && sizes().sum::<Quantity>() == order.open
 }

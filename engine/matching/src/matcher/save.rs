@@ -8,7 +8,7 @@ use crate::snapshot::{
     SavedBook, SavedClass, SavedMatcher, SavedOrder, SavedPiece, SavedPlace, SavedPort, Snapshot,
     Version,
 };
-use crate::units::PortId;
+use crate::units::{PortId, Side};
 
 impl Matcher {
     /// The whole state. This allocates, and takes time in proportion to the books and orders.
@@ -35,33 +35,35 @@ impl Matcher {
     }
 
     fn save_order(&self, id: OrderId) -> SavedOrder {
-        let order = &self.store.orders[id];
+        let (order, slots) = (self.store.order(id), &self.store.orders);
         let place = match order.status {
             Status::Resting => {
                 let Placement { ranked, displayed, basis, obstacle } = order.placement;
                 let obstacle = obstacle.map(|obstacle| (obstacle.price, obstacle.own));
-                let pieces = order.pieces().map(|piece| &self.store.depth[piece]);
-                let mut pieces = pieces.filter(|piece| piece.is_queued()).map(|piece| SavedPiece {
-                    quantity: piece.quantity,
+                let pieces = slots.pieces(id).map(|piece| &slots[piece]);
+                let mut pieces = pieces.filter(|piece| piece.is_ranked()).map(|piece| SavedPiece {
+                    quantity: piece.size,
                     stamp: piece.stamp,
-                    shown_as: piece.is_shown().then_some(piece.reference),
+                    shown_as: piece.shown().map(|_| piece.reference),
                 });
                 let pieces = std::array::from_fn(|_| pieces.next());
                 SavedPlace::Resting { ranked, displayed, basis, obstacle, pieces }
             }
             Status::Parked => SavedPlace::Parked,
             Status::Waiting => SavedPlace::Waiting,
-            Status::Routed => SavedPlace::Routed { pending_cut: order.pending_cut },
-            Status::Arriving => unreachable!("no order arrives between commands"),
+            Status::Routed => SavedPlace::Routed {
+                pending_cut: slots.extra(id).and_then(|extra| extra.pending_cut),
+            },
+            _ => unreachable!("between commands every order is in its place"),
         };
         SavedOrder {
             id: order.key.id,
-            instrument: order.instrument,
+            instrument: slots[id].instrument,
             terms: order.terms,
             handling: order.handling,
             open: order.open,
-            executed: order.executed,
-            stamp: order.stamp,
+            executed: slots[id].executed,
+            stamp: slots[id].stamp,
             guard: order.guard,
             unanchored: order.unanchored,
             carried_over: order.carried_over,
@@ -79,6 +81,7 @@ fn save_class(class: &Class) -> SavedClass {
 }
 
 fn save_book(book: &Book) -> SavedBook {
-    let &Book { class, expiry, away, stale, bands, price_test, last_sale, opening, .. } = book;
-    SavedBook { class, expiry, away: away.0, stale, bands, price_test, last_sale, opening }
+    let &Book { class, expiry, stale, bands, price_test, last_sale, opening, .. } = book;
+    let away = Side::BOTH.map(|side| book.away.quote(side));
+    SavedBook { class, expiry, away, stale, bands, price_test, last_sale, opening }
 }

@@ -12,21 +12,22 @@ use crate::units::{Price, Quantity, Side};
 
 impl<E: Events> Turn<'_, E> {
     /// Cuts an order's open size to `leave`, keeping its priority.
-    #[inline]
     pub(crate) fn cut(&mut self, id: OrderId, leave: Quantity, reason: Reason) {
-        let order = &mut self.store.orders[id];
-        if leave >= order.open {
+        let slots = &mut self.store.orders;
+        let (order, open, is_routed) =
+            (slots[id].key(), slots.open(id), slots[id].status == Status::Routed);
+        if leave >= open {
             return;
         }
-        if order.status == Status::Routed {
-            if order.pending_cut.is_none_or(|(pending, _)| leave < pending) {
-                order.pending_cut = Some((leave, reason));
-                self.out.emit(Event::CancelPending { order: order.key });
+        if let Some(extra) = slots.extra_mut(id).filter(|_| is_routed) {
+            if extra.pending_cut.is_none_or(|(pending, _)| leave < pending) {
+                extra.pending_cut = Some((leave, reason));
+                self.out.emit(Event::CancelPending { order });
             }
         } else if leave == Quantity::ZERO {
             self.cancel(id, reason);
         } else {
-            let (order, quantity) = (order.key, order.open - leave);
+            let quantity = open - leave;
             let open = self.shrink(id, quantity);
             self.out.emit(Event::Cancelled { order, quantity, open, reason });
         }
@@ -35,18 +36,18 @@ impl<E: Events> Turn<'_, E> {
     /// Nasdaq Rule 4756(a)(3): only a size cut keeps priority. Anything else is a new order, which
     /// is checked again, and whose failure cancels the original (SR-NASDAQ-2016-155, footnote 4).
     pub(crate) fn replace(&mut self, id: OrderId, new: &NewOrder) {
-        let order = &self.store.orders[id];
-        let (original, open, executed) = (order.key, order.open, order.executed);
+        let order = self.store.order(id);
+        let (original, open, executed) = (order.key, order.open, self.store.orders[id].executed);
         if order.status == Status::Routed {
             return self.out.emit(Event::Rejected { order: new.key, reason: Reason::Routed });
         }
-        let fits = new.instrument == order.instrument && new.terms.side == order.side();
+        let fits = new.instrument == self.instrument && new.terms.side == order.side();
         let leave = new.terms.quantity.saturating_sub(executed);
-        let port = self.store.port_of(order);
+        let port = self.store.port_of(id);
         let asked = rules::as_read(&new.terms, port, &self.class.rules);
         let only_cuts = leave <= open && asked == Terms { quantity: asked.quantity, ..order.terms };
         let keeps_priority = only_cuts && port.replace_keeps_priority;
-        let reference = self.store.reference(id);
+        let reference = self.store.orders.reference(id);
         if !fits {
             return self.cancel(id, Reason::InvalidTerms);
         }
@@ -58,7 +59,7 @@ impl<E: Events> Turn<'_, E> {
         }
         if keeps_priority || leave == Quantity::ZERO {
             self.store.orders.rename(id, new.key);
-            self.store.orders[id].terms.quantity = new.terms.quantity;
+            self.store.orders[id].quantity = new.terms.quantity;
             self.shrink(id, open - leave);
             return self.out.emit(Event::Replaced {
                 original,
@@ -91,8 +92,8 @@ impl<E: Events> Turn<'_, E> {
     pub(crate) fn mark(&mut self, id: OrderId, marking: Marking) -> Result<(), Refusal> {
         let order = &mut self.store.orders[id];
         require(order.side() == Side::Sell, Refusal::Mismatch)?;
-        order.terms.marking = marking;
-        self.out.emit(Event::Marked { order: order.key, marking });
+        order.style.mark(marking);
+        self.out.emit(Event::Marked { order: order.key(), marking });
         if order.status == Status::Resting {
             self.wake(id);
         }
@@ -105,7 +106,7 @@ impl<E: Events> Turn<'_, E> {
         quantity: Quantity,
         price: Option<Price>,
     ) -> Result<Price, Refusal> {
-        let order = &self.store.orders[id];
+        let order = self.store.order(id);
         let routed_at = order
             .routed_at
             .filter(|_| order.status == Status::Routed)
@@ -132,7 +133,7 @@ impl<E: Events> Turn<'_, E> {
         price: Price,
     ) -> Result<(), Refusal> {
         require(quantity > Quantity::ZERO, Refusal::NotAsRouted)?;
-        if quantity >= self.store.orders[id].open {
+        if quantity >= self.store.orders.open(id) {
             return self.route_return(id, quantity, Some(price));
         }
         self.check_away_fill(id, quantity, Some(price))?;
@@ -152,7 +153,8 @@ impl<E: Events> Turn<'_, E> {
         if quantity > Quantity::ZERO && self.fill_away(id, quantity, price) == Quantity::ZERO {
             return Ok(());
         }
-        if let Some((leave, reason)) = self.store.orders[id].pending_cut.take() {
+        let extra = self.store.orders.extra_mut(id);
+        if let Some((leave, reason)) = extra.and_then(|extra| extra.pending_cut.take()) {
             self.cut(id, leave, reason);
             if leave == Quantity::ZERO {
                 return Ok(());

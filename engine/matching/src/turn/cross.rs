@@ -1,7 +1,9 @@
 //! Running an auction, and reporting on an equity's coming one.
 
+use std::cmp::Reverse;
+
 use super::Turn;
-use crate::auction::{Auction, Interest};
+use crate::auction::{Interest, Roll};
 use crate::book::{Order, PieceId, Status};
 use crate::command::Session;
 use crate::equities::cross::{self, Frame};
@@ -9,19 +11,19 @@ use crate::event::{Event, Events, Imbalance, TradeKind};
 use crate::reason::Reason;
 use crate::settings::EquityRules;
 use crate::terms::Cross;
-use crate::units::{Price, Quantity, Side, Volume};
+use crate::units::{Price, Side, Volume};
 
 impl<E: Events> Turn<'_, E> {
     /// Runs an equity cross, and cancels what is left of the orders that cannot go on without it.
     pub(super) fn cross(&mut self, kind: Cross, rules: &EquityRules) {
         let session = self.class.session;
-        let mut auction = std::mem::take(&mut self.store.auction);
-        let frame = Frame::new(kind, self.quote_for(kind, &mut auction), rules, &self.market());
-        self.gather(&mut auction, |order, _| self.cross_interest(order, kind, session));
-        if let Some(price) = cross::price(&auction, &frame, &rules.grid) {
-            self.execute_auction(&mut auction, kind, price);
+        let mut roll = std::mem::take(&mut self.store.roll);
+        let frame = Frame::new(kind, self.quote_for(kind, &mut roll), rules, &self.market());
+        self.gather(&mut roll, |order, _| self.cross_interest(order, kind, session));
+        if let Some(price) = cross::price(roll.auction(&self.store.orders), &frame, &rules.grid) {
+            self.execute_auction(&mut roll, kind, price);
         }
-        self.store.auction = auction;
+        self.store.roll = roll;
         self.for_each_order(
             |order| {
                 let terms = &order.terms;
@@ -35,8 +37,8 @@ impl<E: Events> Turn<'_, E> {
     /// Hidden interest takes part in the cross, but is left out here so that it does not leak.
     pub(crate) fn publish_imbalance(&mut self, kind: Cross, rules: &EquityRules) {
         let session = if kind == Cross::Halt { self.class.session } else { Session::MarketHours };
-        let mut auction = std::mem::take(&mut self.store.auction);
-        let quote = self.quote_for(kind, &mut auction);
+        let mut roll = std::mem::take(&mut self.store.roll);
+        let quote = self.quote_for(kind, &mut roll);
         let mut frame = Frame::new(kind, quote, rules, &self.market());
         let public = |order: &Order, piece, only_for_cross: bool| {
             let counts =
@@ -44,15 +46,17 @@ impl<E: Events> Turn<'_, E> {
             let price = self.cross_interest(order, kind, session).filter(|_| counts)?;
             Some(order.side().cap(price, order.resting().and_then(|now| now.displayed)))
         };
-        self.gather(&mut auction, |order, piece| public(order, piece, kind != Cross::Halt));
-        let far_price = cross::price(&auction, &frame, &rules.grid);
-        self.gather(&mut auction, |order, piece| public(order, piece, false));
-        let near_price = cross::price(&auction, &frame, &rules.grid);
+        self.gather(&mut roll, |order, piece| public(order, piece, kind != Cross::Halt));
+        let far_price = cross::price(roll.auction(&self.store.orders), &frame, &rules.grid);
+        self.gather(&mut roll, |order, piece| public(order, piece, false));
+        let near_price = cross::price(roll.auction(&self.store.orders), &frame, &rules.grid);
         if let Some((bid, offer)) = quote {
             frame.narrow(bid, offer);
         }
         let nearest = frame.nearest.and_then(|price| rules.grid.at_or_behind(Side::Buy, price));
-        let reference_price = cross::price(&auction, &frame, &rules.grid).or(nearest);
+        let reference_price =
+            cross::price(roll.auction(&self.store.orders), &frame, &rules.grid).or(nearest);
+        let auction = roll.auction(&self.store.orders);
         self.out.emit(Event::Imbalance(Imbalance {
             instrument: self.instrument,
             cross: kind,
@@ -62,7 +66,7 @@ impl<E: Events> Turn<'_, E> {
             near_price,
             far_price,
         }));
-        self.store.auction = auction;
+        self.store.roll = roll;
     }
 
     fn cross_interest(&self, order: &Order, kind: Cross, session: Session) -> Option<Price> {
@@ -73,56 +77,71 @@ impl<E: Events> Turn<'_, E> {
     /// Whether a piece shows, or would show in full if its order were on the book.
     fn is_public(&self, order: &Order, piece: PieceId) -> bool {
         let would_show = order.terms.is_displayed() && order.terms.show.is_none();
-        self.store.depth[piece].is_shown() || (order.status == Status::Waiting && would_show)
+        self.store.orders[piece].shown().is_some()
+            || (order.status == Status::Waiting && would_show)
     }
 
     /// Our bid and offer for a cross. Displayed orders that have waited for the open count toward
     /// them, unless that leaves them crossed.
-    fn quote_for(&self, kind: Cross, auction: &mut Auction) -> Option<(Price, Price)> {
+    fn quote_for(&self, kind: Cross, roll: &mut Roll) -> Option<(Price, Price)> {
         let on_book = self.market().own(Side::Buy).zip(self.market().own(Side::Sell));
         if kind != Cross::Open {
             return on_book.filter(|_| kind == Cross::Close);
         }
-        self.gather(auction, |order, piece| {
+        self.gather(roll, |order, piece| {
             let counts = order.terms.cross.is_none() && self.is_public(order, piece);
             order.resting().map_or(order.terms.limit, |now| now.displayed).filter(|_| counts)
         });
         let lot = Volume::from(self.class.rules.round_lot());
-        let best =
-            |side| auction.side(side).iter().find(|it| it.cumulative >= lot).map(|it| it.price);
+        let auction = roll.auction(&self.store.orders);
+        let best = |side| {
+            let mut prices = auction.side(side).iter().map(|it| it.price);
+            prices.find(|&price| auction.volume(side, price) >= lot)
+        };
         best(Side::Buy).zip(best(Side::Sell)).filter(|(bid, offer)| bid <= offer).or(on_book)
     }
 
-    /// Fills `auction` with each piece to which `price_of` gives a price.
+    /// Fills `roll` with each piece to which `price_of` gives a price.
     pub(super) fn gather(
         &self,
-        auction: &mut Auction,
+        roll: &mut Roll,
         price_of: impl Fn(&Order, PieceId) -> Option<Price>,
     ) {
-        let (orders, depth) = (&self.store.orders, &self.store.depth);
-        auction.gather(depth.all(&self.book.sides).filter_map(|id| {
-            let (piece, order) = (&depth[id], &orders[depth[id].order]);
-            Some(Interest {
-                piece: id,
-                side: order.side(),
-                price: price_of(order, id)?,
-                market: order.terms.is_market(),
-                lit: piece.is_lit()
-                    || (order.status == Status::Waiting && order.terms.is_displayed()),
-                stamp: piece.stamp,
-                part: order.pieces().take_while(|&part| part != id).count() as u8,
-                quantity: piece.quantity,
-                cumulative: Volume::ZERO,
+        let (slots, price_of) = (&self.store.orders, &price_of);
+        roll.gather(slots, |side| {
+            let pieces = self.store.depth.all(&self.book.sides, slots);
+            pieces.filter(move |&piece| slots[piece].side() == side).filter_map(move |piece| {
+                let price = price_of(&self.store.order(slots.owner(piece)), piece)?;
+                Some(Interest { piece, price })
             })
-        }));
+        });
     }
 
-    pub(super) fn execute_auction(&mut self, auction: &mut Auction, cross: Cross, price: Price) {
-        let volume = auction.paired(price);
-        auction.pair_off(price, |pieces, quantity: Quantity| {
-            let fills = pieces.map(|piece| self.fill_piece(piece, quantity));
-            self.print(fills, price, quantity, TradeKind::Cross(cross));
+    /// Market orders first, then by price, display and time.
+    fn priority(&self, &Interest { piece, price }: &Interest) -> impl Ord + use<E> {
+        let (slots, id) = (&self.store.orders, self.store.orders.owner(piece));
+        let lit = self.store.depth.is_lit(slots, piece)
+            || (slots[id].status == Status::Waiting && slots.terms(id).is_displayed());
+        let by_price =
+            (!slots[id].is_market()).then(|| (Reverse(slots[id].side().reach(price)), !lit));
+        // The pieces of a reserve order can share a timestamp.
+        (by_price, slots[piece].stamp, slots.pieces(id).position(|part| part == piece))
+    }
+
+    pub(super) fn execute_auction(&mut self, roll: &mut Roll, cross: Cross, price: Price) {
+        let volume = roll.auction(&self.store.orders).paired(price);
+        let [mut bids, mut offers] = roll.willing(price).0.map(|side| {
+            side.sort_unstable_by_key(|interest| self.priority(interest));
+            side.iter().map(|interest| interest.piece).peekable()
         });
+        while let (Some(&bid), Some(&offer)) = (bids.peek(), offers.peek()) {
+            let [bid_size, offer_size] = [bid, offer].map(|piece| self.store.orders[piece].size);
+            let quantity = bid_size.min(offer_size);
+            let fills = [bid, offer].map(|piece| self.fill_piece(piece, quantity));
+            self.print(fills, price, quantity, TradeKind::Cross(cross));
+            bids.next_if(|_| bid_size == quantity);
+            offers.next_if(|_| offer_size == quantity);
+        }
         if volume > Volume::ZERO {
             self.book.last_sale = Some(price);
             let (instrument, number) = (self.instrument, self.store.next_match());

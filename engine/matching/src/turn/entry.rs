@@ -1,7 +1,7 @@
 //! An order arrives: it is checked, takes what it can, and the rest is placed.
 
 use super::Turn;
-use crate::book::{Order, OrderId, PieceId, Status};
+use crate::book::{Flag, Order, OrderId, Piece, PieceId, Status};
 use crate::command::NewOrder;
 use crate::common::{Admitted, Standing, require, self_match};
 use crate::equities::minimum_quantity;
@@ -11,8 +11,8 @@ use crate::placement::Verdict;
 use crate::port::SelfMatch;
 use crate::reason::Reason;
 use crate::rules::{self, Conditions, Taker};
-use crate::terms::Peg;
-use crate::units::{Price, Quantity, Side};
+use crate::terms::{Peg, Terms};
+use crate::units::{Price, Quantity, Reference, Side};
 
 /// How an arriving order's sweep of the book went.
 #[derive(Default)]
@@ -23,18 +23,13 @@ struct Swept {
 }
 
 impl<E: Events> Turn<'_, E> {
-    #[inline]
     pub(crate) fn enter(&mut self, new: &NewOrder) {
         match self.admit(new) {
             Err(reason) => self.out.emit(Event::Rejected { order: new.key, reason }),
             Ok(admitted) => {
                 let id = self.create(new, &admitted, Quantity::ZERO);
-                let order = &self.store.orders[id];
-                self.out.emit(Event::Accepted {
-                    order: order.key,
-                    reference: order.stamp,
-                    open: order.open,
-                });
+                let (reference, open) = (self.store.orders[id].stamp, admitted.terms.quantity);
+                self.out.emit(Event::Accepted { order: new.key, reference, open });
                 self.report_guard(id);
                 self.arrive(id);
             }
@@ -59,49 +54,48 @@ impl<E: Events> Turn<'_, E> {
         admitted: &Admitted,
         executed: Quantity,
     ) -> OrderId {
-        let Admitted { terms, guard, unanchored } = *admitted;
-        let (open, stamp) = (terms.quantity - executed, self.store.next_reference());
-        let id = self.store.orders.insert(Order {
-            key: new.key,
-            instrument: self.instrument,
-            terms,
-            handling: self.store.ports[new.key.port.index()].handling,
-            open,
-            executed,
-            stamp,
-            guard,
-            unanchored,
-            ..Order::default()
-        });
-        let body = self.store.depth.create(id, terms.side, terms.is_pegged());
-        self.store.depth[body].quantity = open;
-        self.store.orders[id].body = body;
-        id
+        let (terms, stamp) = (&admitted.terms, self.store.next_reference());
+        let mut order = self.piece(new, terms, stamp, executed);
+        order.guard = admitted.guard.into();
+        order.set(Flag::Unanchored, admitted.unanchored);
+        self.store.orders.insert(order, terms)
     }
 
+    #[inline(always)]
+    pub(super) fn piece(
+        &self,
+        new: &NewOrder,
+        terms: &Terms,
+        stamp: Reference,
+        executed: Quantity,
+    ) -> Piece {
+        let handling = self.store.ports[new.key.port.index()].handling;
+        Piece::new(new.key, self.instrument, terms, handling, stamp, executed)
+    }
+
+    #[inline]
     pub(super) fn report_guard(&mut self, id: OrderId) {
         let order = &self.store.orders[id];
-        if let Some(price) = order.guard {
-            self.out.emit(Event::Guarded { order: order.key, price });
+        if let Some(price) = order.guard.get() {
+            self.out.emit(Event::Guarded { order: order.key(), price });
         }
     }
 
     /// Brings back an order that was waiting or routed, with a new timestamp.
     pub(super) fn reintroduce(&mut self, id: OrderId) {
         self.lift(id);
-        if rules::standing(&self.store.orders[id].terms, &self.market()) == Standing::Works {
+        if rules::standing(&self.store.order(id).terms, &self.market()) == Standing::Works {
             self.store.orders[id].stamp = self.store.next_reference();
         }
         self.anchor(id);
         self.arrive(id);
     }
 
-    #[inline]
-    pub(super) fn arrive(&mut self, id: OrderId) {
-        let terms = &self.store.orders[id].terms;
-        match rules::standing(terms, &self.market()) {
-            Standing::Works => self.work(id),
-            Standing::Waits if terms.is_ioc() && terms.cross.is_none() => {
+    pub(crate) fn arrive(&mut self, id: OrderId) {
+        let mut order = self.store.order(id);
+        match rules::standing(&order.terms, &self.market()) {
+            Standing::Works => self.work(id, &mut order),
+            Standing::Waits if order.terms.is_ioc() && order.terms.cross.is_none() => {
                 self.cancel(id, Reason::Ioc)
             }
             Standing::Waits => self.hold(id),
@@ -110,12 +104,11 @@ impl<E: Events> Turn<'_, E> {
     }
 
     #[inline]
-    fn work(&mut self, id: OrderId) {
-        let Some(swept) = self.sweep(id) else { return };
-        let order = &self.store.orders[id];
+    fn work(&mut self, id: OrderId, order: &mut Order) {
+        let Some(swept) = self.sweep(id, order) else { return };
         let mut view = View::new(self.market(), order.side());
         match rules::remainder(order, swept.traded, swept.through, &mut view) {
-            Verdict::Rest(placement) => self.join(id, placement),
+            Verdict::Rest(placement) => self.join(id, &order.terms, &placement),
             Verdict::Park => self.park(id),
             Verdict::Route(price) => self.route(id, price),
             Verdict::Cancel(reason) => self.cancel(id, reason),
@@ -124,55 +117,61 @@ impl<E: Events> Turn<'_, E> {
 
     /// Trades with all that the order may. `None` if that ended it.
     #[inline]
-    fn sweep(&mut self, id: OrderId) -> Option<Swept> {
-        let Some(mut reach) = self.marketable_reach(id) else { return Some(Swept::default()) };
+    fn sweep(&mut self, id: OrderId, order: &mut Order) -> Option<Swept> {
+        let Some(mut reach) = self.marketable_reach(order) else { return Some(Swept::default()) };
         let conditions = Conditions::new(&self.class.rules, &self.market());
-        let order = &self.store.orders[id];
         let (side, size, repegs) = (order.side(), order.open, order.terms.peg == Some(Peg::Market));
         let mut taker = conditions.taker(order, size, reach);
         let (through, last_match) = (taker.through, self.store.last_match);
-        if order.terms.minimum.is_some() && !self.can_meet_minimum(order, &taker, &conditions) {
+        if order.terms.minimum.is_some() && !self.can_meet_minimum(id, order, &taker, &conditions) {
             return Some(Swept { traded: false, through });
         }
         loop {
-            while let Some(piece) = self.next_for(id, &taker, &conditions) {
-                if self.take(id, piece) == Quantity::ZERO {
-                    return None;
-                }
+            self.take_all(id, order, &taker, &conditions);
+            if order.open == Quantity::ZERO {
+                return None;
             }
             // A Market peg re-pegs after clearing each price, while its collar stays put.
-            let next = if repegs { self.marketable_reach(id) } else { None };
+            let next = if repegs { self.marketable_reach(order) } else { None };
             match next.filter(|&next| side.beyond(next, reach)) {
                 Some(next) => reach = next,
                 None => return Some(Swept { traded: self.store.last_match > last_match, through }),
             }
-            taker = conditions.taker(&self.store.orders[id], size, reach);
+            taker = conditions.taker(order, size, reach);
         }
     }
 
     #[inline]
-    fn marketable_reach(&self, id: OrderId) -> Option<Price> {
-        let (order, market) = (&self.store.orders[id], self.market());
-        let best = market.best_ranked(order.side().opposite())?;
-        rules::arriving_reach(order, market).filter(|&reach| order.side().reaches(reach, best))
+    fn marketable_reach(&self, order: &Order) -> Option<Price> {
+        let best = self.market().best_ranked(order.side().opposite())?;
+        rules::arriving_reach(order, self.market())
+            .filter(|&reach| order.side().reaches(reach, best))
     }
 
     /// The far side's pieces in priority, as far as `furthest`.
     pub(super) fn within(&self, side: Side, furthest: Price) -> impl Iterator<Item = PieceId> {
-        let ranked = self.store.depth.ranked(&self.book.sides, side.opposite());
+        let ranked = self.store.depth.ranked(&self.book.sides, &self.store.orders, side.opposite());
         ranked.take_while(move |&(price, _)| side.reaches(furthest, price)).map(|(_, piece)| piece)
     }
 
-    /// The first piece that an order may trade with.
-    pub(super) fn next_for(
-        &self,
+    /// Has an order take every piece that it may, and keeps its `open` up to date.
+    /// Returns whether it met any.
+    pub(super) fn take_all(
+        &mut self,
         id: OrderId,
+        order: &mut Order,
         taker: &Taker,
         conditions: &Conditions,
-    ) -> Option<PieceId> {
-        let order = &self.store.orders[id];
-        self.within(order.side(), taker.furthest)
-            .find(|&piece| self.may_take(order, taker, piece, conditions))
+    ) -> bool {
+        let mut met = false;
+        while order.open > Quantity::ZERO {
+            let may_take = |&piece: &PieceId| self.may_take(order, taker, piece, conditions);
+            let Some(piece) = self.within(order.side(), taker.furthest).find(may_take) else {
+                break;
+            };
+            (met, order.open) = (true, self.take(id, piece));
+        }
+        met
     }
 
     pub(super) fn may_take(
@@ -182,29 +181,48 @@ impl<E: Events> Turn<'_, E> {
         piece: PieceId,
         conditions: &Conditions,
     ) -> bool {
-        let piece = &self.store.depth[piece];
+        let size = self.store.orders[piece].size;
         // An arriving order's minimum was met by the sum, before it began.
-        (order.status == Status::Arriving || minimum_quantity::is_met(order, piece.quantity))
-            && conditions.permits(taker, order.open, &self.store.orders[piece.order], piece)
+        (order.status == Status::Arriving || minimum_quantity::is_met(order, size))
+            && self.permits(conditions, taker, order.open, piece)
+    }
+
+    fn permits(
+        &self,
+        conditions: &Conditions,
+        taker: &Taker,
+        left: Quantity,
+        piece: PieceId,
+    ) -> bool {
+        let (slots, depth) = (&self.store.orders, &self.store.depth);
+        let maker = depth.order(slots, slots.owner(piece));
+        conditions.permits(taker, left, &maker, depth.is_lit(slots, piece))
     }
 
     /// Runs the sweep without trading, to see whether it would fill the order's minimum.
-    fn can_meet_minimum(&self, order: &Order, taker: &Taker, conditions: &Conditions) -> bool {
-        let (mut left, mut filled) = (order.open, Quantity::ZERO);
-        for id in self.within(order.side(), taker.furthest) {
-            let piece = &self.store.depth[id];
-            let maker = &self.store.orders[piece.order];
-            if !conditions.permits(taker, left, maker, piece) {
+    fn can_meet_minimum(
+        &self,
+        id: OrderId,
+        order: &Order,
+        taker: &Taker,
+        conditions: &Conditions,
+    ) -> bool {
+        let (store, mut left, mut filled) = (&*self.store, order.open, Quantity::ZERO);
+        for piece in self.within(order.side(), taker.furthest) {
+            let (maker, size) = (store.orders.owner(piece), store.orders[piece].size);
+            if !self.permits(conditions, taker, left, piece) {
                 continue;
             }
-            match self_match::prevention(self.store.port_of(order), self.store.port_of(maker)) {
+            match self_match::prevention(store.port_of(id), store.port_of(maker)) {
                 None => {
-                    filled += piece.quantity.min(left);
-                    left = left.saturating_sub(piece.quantity);
+                    filled += size.min(left);
+                    left = left.saturating_sub(size);
                 }
                 // A decrement takes from the whole order at its first piece.
-                Some(SelfMatch::Decrement) if self.first_in_queue(maker) != Some(id) => {}
-                Some(choice) => left -= self_match::losses(choice, left, maker.open).0,
+                Some(SelfMatch::Decrement) if self.first_in_queue(maker) != Some(piece) => {}
+                Some(choice) => {
+                    left -= self_match::losses(choice, left, store.orders.open(maker)).0
+                }
             }
             if left == Quantity::ZERO {
                 break;
@@ -214,9 +232,9 @@ impl<E: Events> Turn<'_, E> {
     }
 
     /// Ranked where it does not show, a reserve order's new part queues behind its reserve.
-    fn first_in_queue(&self, order: &Order) -> Option<PieceId> {
-        let depth = &self.store.depth;
-        let queued = order.pieces().filter(|&piece| depth[piece].is_queued());
-        queued.min_by_key(|&piece| (!depth[piece].is_lit(), depth[piece].stamp))
+    fn first_in_queue(&self, id: OrderId) -> Option<PieceId> {
+        let (slots, depth) = (&self.store.orders, &self.store.depth);
+        let queued = slots.pieces(id).filter(|&piece| slots[piece].is_ranked());
+        queued.min_by_key(|&piece| (!depth.is_lit(slots, piece), slots[piece].stamp))
     }
 }

@@ -5,19 +5,17 @@ use crate::book::{OrderId, PieceId};
 use crate::common::self_match;
 use crate::event::{Event, Events, Fill, Showing, Trade, TradeKind};
 use crate::port::SelfMatch;
-use crate::terms::Peg;
 use crate::units::{Price, Quantity, Side};
 
 impl<E: Events> Turn<'_, E> {
     /// Has an order take a resting piece at its ranked price. Returns what the taker has left.
-    #[inline]
     pub(super) fn take(&mut self, id: OrderId, piece: PieceId) -> Quantity {
-        let store = &*self.store;
-        let (taker, maker) = (&store.orders[id], &store.orders[store.depth[piece].order]);
-        let (side, price) = (taker.side(), maker.placement.ranked);
-        let quantity = taker.open.min(store.depth[piece].quantity);
-        if let Some(choice) = self_match::prevention(store.port_of(taker), store.port_of(maker)) {
-            return self.prevent(id, store.depth[piece].order, choice, price);
+        let (store, slots) = (&*self.store, &self.store.orders);
+        let (maker, side, price) =
+            (slots.owner(piece), slots[id].side(), store.depth.price(slots, piece));
+        let quantity = slots.open(id).min(slots[piece].size);
+        if let Some(choice) = self_match::prevention(store.port_of(id), store.port_of(maker)) {
+            return self.prevent(id, maker, choice, price);
         }
         let (made, taken) = (self.fill_piece(piece, quantity), self.fill_order(id, quantity));
         let fills = if side == Side::Buy { [taken, made] } else { [made, taken] };
@@ -25,31 +23,47 @@ impl<E: Events> Turn<'_, E> {
         taken.open
     }
 
-    #[inline]
     pub(super) fn fill_piece(&mut self, piece: PieceId, quantity: Quantity) -> Fill {
-        let id = self.store.depth[piece].order;
+        let (id, shown) = (self.store.orders.owner(piece), self.showing(piece));
         let fill = self.record(id, quantity);
-        let (order, part) = (&self.store.orders[id], &self.store.depth[piece]);
-        let price = order.placement.displayed.filter(|_| part.is_shown());
-        let shown = price.map(|price| Showing { reference: part.reference, price });
         self.reduce(id, piece, quantity);
-        Fill { open: self.deduct(id, quantity), shown, ..fill }
+        Fill { open: self.after_loss(id), shown, ..fill }
     }
 
-    #[inline]
+    /// The same for a simple order that rests, which is one piece in one queue.
+    #[inline(always)]
+    pub(super) fn fill_simple(&mut self, id: OrderId, quantity: Quantity) -> Fill {
+        let piece = &self.store.orders[id];
+        let (open, may_sleep) = (piece.size - quantity, piece.may_sleep());
+        let (shown, fill) = (self.showing(id), self.record(id, quantity));
+        if open == Quantity::ZERO {
+            self.retire_simple(id, may_sleep);
+        } else {
+            self.reduce(id, id, quantity);
+        }
+        Fill { open, shown, ..fill }
+    }
+
     pub(super) fn fill_order(&mut self, id: OrderId, quantity: Quantity) -> Fill {
         let fill = self.record(id, quantity);
         Fill { open: self.shrink(id, quantity), ..fill }
     }
 
+    #[inline(always)]
+    fn showing(&self, piece: PieceId) -> Option<Showing> {
+        let piece = &self.store.orders[piece];
+        piece.shown().map(|price| Showing { reference: piece.reference, price })
+    }
+
+    #[inline(always)]
     fn record(&mut self, id: OrderId, quantity: Quantity) -> Fill {
         let order = &mut self.store.orders[id];
         order.executed += quantity;
-        let midpoint = order.terms.pegging() == Some(Peg::Midpoint);
-        Fill { order: order.key, open: order.open, shown: None, midpoint }
+        let midpoint = order.style.is_midpoint();
+        Fill { order: order.key(), open: Quantity::ZERO, shown: None, midpoint }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn print(
         &mut self,
         [buy, sell]: [Fill; 2],
@@ -73,7 +87,7 @@ impl<E: Events> Turn<'_, E> {
         price: Price,
     ) -> Quantity {
         let (taker_open, maker_open) =
-            (self.store.orders[taker].open, self.store.orders[maker].open);
+            (self.store.orders.open(taker), self.store.orders.open(maker));
         let (taker_loss, maker_loss) = self_match::losses(choice, taker_open, maker_open);
         for (id, quantity, taking) in [(maker, maker_loss, false), (taker, taker_loss, true)] {
             if quantity > Quantity::ZERO {

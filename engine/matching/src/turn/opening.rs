@@ -1,7 +1,7 @@
 //! An option series starts and stops trading.
 
 use super::Turn;
-use crate::book::Status;
+use crate::book::{Flag, Status};
 use crate::event::Events;
 use crate::options::opening::{self, Opening};
 use crate::options::{order_monitor, price_protection};
@@ -14,24 +14,22 @@ impl<E: Events> Turn<'_, E> {
     /// Tried after every command until it succeeds.
     pub(super) fn try_to_open(&mut self) {
         let Rules::Option(rules) = &self.class.rules else { return };
-        let mut auction = std::mem::take(&mut self.store.auction);
-        self.gather(&mut auction, |order, _| {
+        let mut roll = std::mem::take(&mut self.store.roll);
+        self.gather(&mut roll, |order, _| {
             (order.status == Status::Waiting)
                 .then(|| price_protection::effective_limit(&order.terms, rules))
         });
-        let store = &*self.store;
+        let auction = roll.auction(&self.store.orders);
         let best = BySide::from_fn(|side| auction.side(side).first().map(|it| it.price));
         let makers = BySide::from_fn(|side| {
-            let mut limits = auction.side(side).iter().filter(|it| !it.market);
-            let is_makers =
-                |piece| store.port_of(&store.orders[store.depth[piece].order]).market_maker;
-            limits.find(|it| is_makers(it.piece)).map(|it| it.price)
+            let mut limits = auction.side(side).iter().filter(|it| !auction.is_market(it));
+            limits.find(|it| self.store.port_of(it.piece).market_maker).map(|it| it.price)
         });
         let decision = opening::decide(best, makers, rules, &self.market());
         if let Opening::At(price) = decision {
-            self.execute_auction(&mut auction, Cross::Open, price);
+            self.execute_auction(&mut roll, Cross::Open, price);
         }
-        self.store.auction = auction;
+        self.store.roll = roll;
         if matches!(decision, Opening::Wait) {
             return;
         }
@@ -39,16 +37,16 @@ impl<E: Events> Turn<'_, E> {
         self.for_each_order(
             |order| order.status == Status::Waiting,
             |turn, id| {
-                let order = &turn.store.orders[id];
+                let order = turn.store.order(id);
                 let mut terms = order.terms;
                 let guard = if let Opening::At(price) = decision {
-                    opening::protection(order, price, rules)
+                    opening::protection(&order, price, rules)
                 } else {
                     order_monitor::price_no_bid_sale(&mut terms, rules, &turn.market());
                     None
                 };
                 let order = &mut turn.store.orders[id];
-                (order.terms, order.guard) = (terms, guard);
+                (order.limit, order.guard) = (terms.limit.into(), guard.into());
                 turn.report_guard(id);
                 turn.reintroduce(id);
                 turn.settle();
@@ -63,13 +61,14 @@ impl<E: Events> Turn<'_, E> {
         self.for_each_order(
             |order| order.status != Status::Waiting,
             |turn, id| {
-                let order = &mut turn.store.orders[id];
-                if price_protection::is_swept(order, rules) {
+                let order = turn.store.order(id);
+                if price_protection::is_swept(&order, rules) {
                     return turn.cut(id, Quantity::ZERO, Reason::ProtectionSweep);
                 }
-                order.terms.limit = Some(price_protection::effective_limit(&order.terms, rules));
-                order.guard = None;
-                order.carried_over = true;
+                let limit = price_protection::effective_limit(&order.terms, rules);
+                let order = &mut turn.store.orders[id];
+                (order.limit, order.guard) = (Some(limit).into(), None.into());
+                order.set(Flag::CarriedOver, true);
             },
         );
     }

@@ -2,24 +2,23 @@
 //!
 //! Market data comes from here and from trades, and speaks of displayed pieces only.
 
-use super::Turn;
+use super::{Store, Turn};
 use crate::book::{OrderId, PieceId, Status};
 use crate::event::{Event, Events, Priced};
 use crate::placement::Placement;
 use crate::reason::Reason;
+use crate::terms::Terms;
 use crate::units::{Price, Quantity, Reference};
 
 impl<E: Events> Turn<'_, E> {
     /// Rests an arriving order.
     #[inline]
-    pub(super) fn join(&mut self, id: OrderId, placement: Placement) {
-        let order = &self.store.orders[id];
+    pub(super) fn join(&mut self, id: OrderId, terms: &Terms, placement: &Placement) {
         // Shown at its limit with no attribute that reads the market, it has nothing to watch.
-        let terms = &order.terms;
         let is_settled = placement.displayed == terms.limit
             && terms.limit.is_some()
             && !(terms.is_pegged() || terms.is_short() || terms.discretion.is_some());
-        self.out.emit(Event::Rested(self.priced(id, order.stamp, placement)));
+        self.out.emit(Event::Rested(self.priced(id, self.store.orders[id].stamp, placement)));
         self.rank(id, placement);
         if !is_settled {
             self.wake(id);
@@ -27,27 +26,17 @@ impl<E: Events> Turn<'_, E> {
     }
 
     /// Moves a resting or parked order, with a new timestamp.
-    pub(super) fn shift(&mut self, id: OrderId, to: Placement) {
+    #[inline]
+    pub(super) fn shift(&mut self, id: OrderId, from: Option<&Placement>, to: &Placement) {
         let stamp = self.store.next_reference();
-        let order = &mut self.store.orders[id];
-        let shown_as_before = order.resting().is_some_and(|now| now.displayed == to.displayed)
-            && order.pieces().any(|piece| self.store.depth[piece].is_shown());
-        order.stamp = stamp;
-        order.reprices = order.reprices.saturating_add(1);
+        let slots = &mut self.store.orders;
+        slots[id].stamp = stamp;
+        slots[id].reprices = slots[id].reprices.saturating_add(1);
+        let shown_as_before = to.displayed.is_some()
+            && from.is_some_and(|from| from.displayed == to.displayed)
+            && slots.pieces(id).any(|piece| slots[piece].shown().is_some());
         if shown_as_before {
-            // Only the hidden price moves, so market data must not stir. Showing it anew could also
-            // lock an away quote that has come to its display.
-            order.placement = to;
-            let depth = &mut self.store.depth;
-            for piece in order.pieces() {
-                if depth[piece].is_queued() {
-                    let shown = to.displayed.filter(|_| depth[piece].is_shown());
-                    depth.unqueue(&mut self.book.sides, piece);
-                    depth[piece].stamp = stamp;
-                    depth.rank(&mut self.book.sides, piece, to.ranked, shown);
-                }
-            }
-            self.out.emit(Event::Repriced(self.priced(id, self.store.reference(id), to)));
+            self.shift_unseen(id, to);
         } else {
             self.lift(id);
             self.out.emit(Event::Repriced(self.priced(id, stamp, to)));
@@ -55,41 +44,57 @@ impl<E: Events> Turn<'_, E> {
         }
     }
 
-    fn priced(&self, id: OrderId, reference: Reference, placement: Placement) -> Priced {
-        let Placement { ranked, displayed, basis, .. } = placement;
-        Priced { order: self.store.orders[id].key, reference, ranked, displayed, basis }
+    /// Only the hidden price moves, so market data must not stir. Showing the order anew could also
+    /// lock an away quote that has come to its display.
+    fn shift_unseen(&mut self, id: OrderId, to: &Placement) {
+        self.store.orders.note_placement(id, to);
+        let Store { orders, depth, .. } = &mut *self.store;
+        for piece in orders.pieces(id) {
+            if orders[piece].is_ranked() {
+                let shown = orders[piece].shown();
+                depth.unrank(&mut self.book.sides, orders, piece);
+                orders[piece].stamp = orders[id].stamp;
+                depth.rank(&mut self.book.sides, orders, piece, (to.ranked, shown));
+            }
+        }
+        self.out.emit(Event::Repriced(self.priced(id, self.store.orders.reference(id), to)));
+    }
+
+    #[inline]
+    fn priced(&self, id: OrderId, reference: Reference, placement: &Placement) -> Priced {
+        let &Placement { ranked, displayed, basis, .. } = placement;
+        Priced { order: self.store.orders[id].key(), reference, ranked, displayed, basis }
     }
 
     /// Queues an order that is in no queue.
     #[inline]
-    fn rank(&mut self, id: OrderId, placement: Placement) {
-        let order = &mut self.store.orders[id];
-        order.placement = placement;
-        order.status = Status::Resting;
-        let (body, stamp) = (order.body, order.stamp);
-        if order.terms.show.is_none() {
-            return self.queue(id, body, stamp, placement.displayed);
+    fn rank(&mut self, id: OrderId, placement: &Placement) {
+        self.store.orders.note_placement(id, placement);
+        self.store.orders[id].status = Status::Resting;
+        let (stamp, mut shown) = (self.store.orders[id].stamp, placement.displayed);
+        if self.store.orders.reserve(id).is_some() {
+            self.show_part(id, stamp);
+            shown = None;
         }
-        self.show_part(id, stamp);
-        if self.store.depth[body].quantity > Quantity::ZERO {
-            self.queue(id, body, stamp, None);
+        if self.store.orders[id].size > Quantity::ZERO {
+            self.queue(id, (placement.ranked, shown));
         }
     }
 
-    #[inline]
-    fn queue(&mut self, id: OrderId, piece: PieceId, stamp: Reference, shown: Option<Price>) {
-        let (order, depth) = (&self.store.orders[id], &mut self.store.depth);
-        depth[piece].stamp = stamp;
-        depth[piece].reference = stamp;
-        depth.rank(&mut self.book.sides, piece, order.placement.ranked, shown);
-        if let Some(price) = shown {
+    /// Ranks a piece at the first price, and shows it at the second under its timestamp.
+    fn queue(&mut self, id: PieceId, prices: (Price, Option<Price>)) {
+        let Store { orders, depth, .. } = &mut *self.store;
+        orders[id].reference = orders[id].stamp;
+        depth.rank(&mut self.book.sides, orders, id, prices);
+        if let Some(price) = prices.1 {
+            let piece = &self.store.orders[id];
             self.out.emit(Event::Shown {
                 instrument: self.instrument,
-                reference: stamp,
-                side: order.side(),
-                quantity: self.store.depth[piece].quantity,
+                reference: piece.reference,
+                side: piece.side(),
+                quantity: piece.size,
                 price,
-                firm: order.terms.attributable.then(|| self.store.port_of(order).firm),
+                firm: piece.style.is_attributable().then(|| self.store.port_of(id).firm),
             });
         }
     }
@@ -98,146 +103,154 @@ impl<E: Events> Turn<'_, E> {
     /// odd lot that is still shown.
     pub(super) fn refresh(&mut self, id: OrderId) {
         // There is room for one odd lot beside the new part.
-        if let [Some(_), Some(newer)] = self.store.orders[id].peaks {
+        if let [Some(_), Some(newer)] = self.store.orders.peaks(id) {
             self.fold(id, newer);
         }
-        let reference = self.store.next_reference();
-        let order = &self.store.orders[id];
-        let quantity = order.display_size().min(self.store.depth[order.body].quantity);
-        self.out.emit(Event::Refreshed { order: order.key, reference, quantity });
+        let (order, reference) = (self.store.orders[id].key(), self.store.next_reference());
+        self.out.emit(Event::Refreshed { order, reference, quantity: self.next_part(id) });
         self.show_part(id, reference);
     }
 
+    fn next_part(&self, id: OrderId) -> Quantity {
+        self.store.order(id).display_size().min(self.store.orders[id].size)
+    }
+
     fn show_part(&mut self, id: OrderId, stamp: Reference) {
-        let (order, depth) = (&mut self.store.orders[id], &mut self.store.depth);
-        let quantity = order.display_size().min(depth[order.body].quantity);
-        depth.reduce(&mut self.book.sides, order.body, quantity);
-        let peak = depth.create(id, order.side(), order.terms.is_pegged());
-        depth[peak].quantity = quantity;
-        order.peaks = [order.peaks[0].or(order.peaks[1]), Some(peak)];
-        let shown = order.placement.displayed;
-        self.queue(id, peak, stamp, shown);
+        let quantity = self.next_part(id);
+        self.reduce(id, id, quantity);
+        let Store { orders, depth, .. } = &mut *self.store;
+        let (peak, placement) = (orders.add_peak(id), depth.placement(orders, id));
+        (orders[peak].size, orders[peak].stamp) = (quantity, stamp);
+        self.queue(peak, (placement.ranked, placement.displayed));
     }
 
     /// Puts a shown part back in the reserve.
     fn fold(&mut self, id: OrderId, peak: PieceId) {
-        let quantity = self.store.depth[peak].quantity;
+        let quantity = self.store.orders[peak].size;
         self.unshow(peak, quantity);
         self.reduce(id, peak, quantity);
-        self.store.depth[self.store.orders[id].body].quantity += quantity;
+        self.store.depth.enlarge(&mut self.store.orders, id, quantity);
     }
 
     /// Takes an order out of every queue and watch, whole.
     #[inline]
     pub(super) fn lift(&mut self, id: OrderId) {
-        for peak in self.store.orders[id].peaks.into_iter().flatten() {
+        for peak in self.store.orders.peaks(id).into_iter().flatten() {
             self.fold(id, peak);
         }
-        let body = self.store.orders[id].body;
-        self.unshow(body, self.store.depth[body].quantity);
-        self.store.depth.unqueue(&mut self.book.sides, body);
-        let order = &mut self.store.orders[id];
-        self.store.watches.unwatch(self.book.watchlist, order);
-        order.status = Status::Arriving;
+        let status = std::mem::replace(&mut self.store.orders[id].status, Status::Arriving);
+        if matches!(status, Status::Parked | Status::Waiting | Status::Routed) {
+            self.book.sides.bring_back(&mut self.store.orders, id);
+        }
+        self.unshow(id, self.store.orders[id].size);
+        let Store { orders, depth, watches, .. } = &mut *self.store;
+        depth.unrank(&mut self.book.sides, orders, id);
+        watches.unwatch(orders, id);
     }
 
     /// Keeps an order off the book until its cross or its session.
     pub(super) fn hold(&mut self, id: OrderId) {
         self.set_aside(id, Status::Waiting);
-        let order = &mut self.store.orders[id];
         // By then the quotes that the member swept will be long gone.
-        order.terms.iso = None;
-        self.out.emit(Event::Waiting { order: order.key });
+        self.store.orders.end_sweep(id);
+        self.out.emit(Event::Waiting { order: self.store.orders[id].key() });
     }
 
     pub(super) fn park(&mut self, id: OrderId) {
         self.set_aside(id, Status::Parked);
-        self.out.emit(Event::Parked { order: self.store.orders[id].key });
+        self.out.emit(Event::Parked { order: self.store.orders[id].key() });
         self.wake(id);
     }
 
     pub(super) fn route(&mut self, id: OrderId, price: Price) {
         self.set_aside(id, Status::Routed);
-        let order = &mut self.store.orders[id];
-        order.routed_at = Some(price);
-        let venue = self.book.away[order.side().opposite()].expect("routed to a quote").venue;
-        self.out.emit(Event::Routed { order: order.key, venue, quantity: order.open, price });
+        let slots = &mut self.store.orders;
+        slots.extra_mut(id).expect("a routable order has one").routed_at = Some(price).into();
+        let (order, quantity) = (slots[id].key(), slots[id].size);
+        let quote = self.book.away.quote(slots[id].side().opposite()).expect("routed to a quote");
+        self.out.emit(Event::Routed { order, venue: quote.venue, quantity, price });
     }
 
     fn set_aside(&mut self, id: OrderId, status: Status) {
         self.lift(id);
-        let order = &mut self.store.orders[id];
-        order.status = status;
-        self.store.depth[order.body].stamp = order.stamp;
-        self.store.depth.set_aside(&mut self.book.sides, order.body);
+        self.store.orders[id].status = status;
+        self.book.sides.set_aside(&mut self.store.orders, id);
     }
 
-    #[inline]
     pub(super) fn cancel(&mut self, id: OrderId, reason: Reason) {
-        let (order, quantity) = (self.store.orders[id].key, self.store.orders[id].open);
+        let (order, quantity) = (self.store.orders[id].key(), self.store.orders.open(id));
         self.retire(id);
         self.out.emit(Event::Cancelled { order, quantity, open: Quantity::ZERO, reason });
     }
 
+    /// The same for a simple order that rests, which is one piece in one queue.
+    #[inline(always)]
+    pub(crate) fn cancel_simple(&mut self, id: OrderId, reason: Reason) {
+        let piece = &self.store.orders[id];
+        let (order, quantity, may_sleep) = (piece.key(), piece.size, piece.may_sleep());
+        self.unshow(id, quantity);
+        self.out.emit(Event::Cancelled { order, quantity, open: Quantity::ZERO, reason });
+        self.retire_simple(id, may_sleep);
+    }
+
+    #[inline(always)]
+    pub(super) fn retire_simple(&mut self, id: OrderId, may_sleep: bool) {
+        let Store { orders, depth, watches, .. } = &mut *self.store;
+        depth.unrank(&mut self.book.sides, orders, id);
+        if may_sleep {
+            watches.unwatch(orders, id);
+        }
+        orders.remove_simple(id);
+    }
+
     /// Ends an order, without a word to its owner.
-    #[inline]
     pub(super) fn retire(&mut self, id: OrderId) {
         self.lift(id);
-        self.store.depth.destroy(self.store.orders[id].body);
         self.store.orders.remove(id);
     }
 
     /// Takes shares from an order, hidden ones first, and ends it if none are left.
     /// It keeps its priority. Returns what is left.
-    pub(super) fn shrink(&mut self, id: OrderId, quantity: Quantity) -> Quantity {
-        let mut due = quantity;
-        for piece in self.store.orders[id].pieces().rev() {
-            let part = due.min(self.store.depth[piece].quantity);
+    pub(super) fn shrink(&mut self, id: OrderId, mut quantity: Quantity) -> Quantity {
+        for piece in self.store.orders.pieces(id).rev() {
+            let part = quantity.min(self.store.orders[piece].size);
             if part > Quantity::ZERO {
                 self.unshow(piece, part);
                 self.reduce(id, piece, part);
-                due -= part;
+                quantity -= part;
             }
         }
-        self.deduct(id, quantity)
+        self.after_loss(id)
     }
 
-    /// Lowers an order's open size to match its pieces. Returns what is left.
-    #[inline]
-    pub(super) fn deduct(&mut self, id: OrderId, quantity: Quantity) -> Quantity {
-        let order = &mut self.store.orders[id];
-        order.open -= quantity;
-        let open = order.open;
+    /// Ends an order that has no shares left, or has a reserve looked at. Returns what is left.
+    pub(super) fn after_loss(&mut self, id: OrderId) -> Quantity {
+        let slots = &self.store.orders;
+        let open = slots.open(id);
         if open == Quantity::ZERO {
             self.retire(id);
-        } else if order.terms.show.is_some() && order.status == Status::Resting {
+        } else if slots.reserve(id).is_some() && slots[id].status == Status::Resting {
             self.wake(id);
         }
         open
     }
 
-    #[inline]
     pub(super) fn reduce(&mut self, id: OrderId, piece: PieceId, quantity: Quantity) {
-        let (order, depth) = (&mut self.store.orders[id], &mut self.store.depth);
-        depth.reduce(&mut self.book.sides, piece, quantity);
-        if piece != order.body && depth[piece].quantity == Quantity::ZERO {
-            depth.destroy(piece);
-            order.peaks = order.peaks.map(|peak| peak.filter(|&peak| peak != piece));
+        let Store { orders, depth, .. } = &mut *self.store;
+        depth.reduce(&mut self.book.sides, orders, piece, quantity);
+        if piece != id && orders[piece].size == Quantity::ZERO {
+            orders.remove_peak(id, piece);
         }
     }
 
     /// Tells market data that `quantity` is about to leave a piece, if it shows.
-    #[inline]
+    #[inline(always)]
     fn unshow(&mut self, piece: PieceId, quantity: Quantity) {
-        let piece = &self.store.depth[piece];
-        if piece.is_shown() {
-            let (reference, left) = (piece.reference, piece.quantity - quantity);
-            self.out.emit(Event::Unshown {
-                instrument: self.instrument,
-                reference,
-                quantity,
-                left,
-            });
+        let piece = &self.store.orders[piece];
+        if piece.shown().is_some() {
+            let (instrument, reference, left) =
+                (self.instrument, piece.reference, piece.size - quantity);
+            self.out.emit(Event::Unshown { instrument, reference, quantity, left });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What a book does when its class opens, halts, resumes or closes.
 
 use super::Turn;
-use crate::book::Status;
+use crate::book::{Flag, Status};
 use crate::command::Session;
 use crate::common::Standing;
 use crate::equities;
@@ -43,7 +43,10 @@ impl<E: Events> Turn<'_, E> {
             (Rules::Option(rules), _) => {
                 self.stop_series(rules);
                 self.stand_down();
-                self.for_each_order(|_| true, |turn, id| turn.store.orders[id].carried_over = true);
+                self.for_each_order(
+                    |_| true,
+                    |turn, id| turn.store.orders[id].set(Flag::CarriedOver, true),
+                );
             }
         }
     }
@@ -89,7 +92,7 @@ impl<E: Events> Turn<'_, E> {
         self.for_each_order(
             |_| true,
             |turn, id| {
-                let (order, market) = (&turn.store.orders[id], turn.market());
+                let (order, market) = (turn.store.order(id), turn.market());
                 let standing = match turn.class.rules {
                     Rules::Equity(_) => {
                         equities::time_in_force::in_session(&order.terms, turn.class.session)

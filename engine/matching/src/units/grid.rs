@@ -79,6 +79,7 @@ impl Grid {
     }
 
     /// Whether an order may carry this price.
+    #[inline]
     pub fn contains(&self, price: Price) -> bool {
         (self.fine..=self.max).contains(&price) && price.0.is_multiple_of(self.tick(price))
     }

@@ -28,6 +28,7 @@ macro_rules! amount {
         impl Add for $name {
             type Output = Self;
 
+            #[inline]
             fn add(self, other: Self) -> Self {
                 Self(self.0.strict_add(other.0))
             }
@@ -37,18 +38,21 @@ macro_rules! amount {
             type Output = Self;
 
             // Strict in release builds too: wrapping here would invent shares.
+            #[inline]
             fn sub(self, other: Self) -> Self {
                 Self(self.0.strict_sub(other.0))
             }
         }
 
         impl AddAssign for $name {
+            #[inline]
             fn add_assign(&mut self, other: Self) {
                 *self = *self + other;
             }
         }
 
         impl SubAssign for $name {
+            #[inline]
             fn sub_assign(&mut self, other: Self) {
                 *self = *self - other;
             }

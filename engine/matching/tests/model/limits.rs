@@ -1,8 +1,8 @@
 //! The matcher when it is full, and the work that it does when it is large.
 
 use insidequote_matching::{
-    Command, EquityRules, Event, InstrumentId, OptionRules, OrderType, Peg, Quantity, Reason,
-    Rules, Session, Side, Terms, TimeInForce,
+    Command, EquityRules, Event, InstrumentId, OptionRules, OrderType, Peg, Price, Quantity,
+    Reason, Rules, Session, Side, Terms, TimeInForce,
 };
 
 use crate::shard::{CLASS, FIRST, Shard, buy, key, sell};
@@ -75,4 +75,45 @@ fn halting_or_closing_a_class_visits_only_the_books_with_orders() {
         assert_eq!(events.iter().filter(|it| matches!(it, Event::Top { .. })).count(), 3);
         assert_eq!(shard.matcher.work().visits - before, 3, "{command:?}");
     }
+}
+
+#[test]
+fn an_order_behind_the_nbbo_does_not_have_overlapping_orders_searched_again() {
+    let mut shard = Shard::new(Rules::Equity(EquityRules::NASDAQ), 100, 1);
+    shard.quote(FIRST, [1_000, 1_010]);
+    let hidden = |terms| Terms { kind: OrderType::NonDisplayed, ..terms };
+    let (quantity, minimum) = (Quantity(500), Some(Quantity(500)));
+    shard.enter(FIRST, Terms { quantity, minimum, ..hidden(buy(1_006)) });
+    shard.enter(FIRST, hidden(sell(1_004)));
+    let before = shard.matcher.work().searches;
+    assert!(before > 0);
+    shard.enter(FIRST, buy(990));
+    shard.apply(Command::Cancel { order: key(3), leave: Quantity(0) });
+    shard.quote(FIRST, [1_000, 1_010]);
+    assert_eq!(shard.matcher.work().searches, before);
+}
+
+#[test]
+fn a_million_empty_series_are_small() {
+    let list = || drop(Shard::new(Rules::Option(OptionRules::PEARL), 16, 1_000_000));
+    assert!(allocation_counter::measure(list).bytes_max < 256_000_000);
+}
+
+#[test]
+fn an_operator_sees_hidden_shares_in_their_priority() {
+    let mut shard = Shard::new(Rules::Equity(EquityRules::NASDAQ), 100, 1);
+    shard.quote(FIRST, [1_000, 1_010]);
+    shard.enter(FIRST, Terms { quantity: Quantity(500), show: Some(Quantity(100)), ..buy(1_005) });
+    shard.enter(FIRST, buy(1_005));
+    shard.enter(FIRST, buy(1_020));
+    let levels = shard.matcher.levels(FIRST, Side::Buy);
+    let levels = Vec::from_iter(levels.map(|it| (it.ranked, it.displayed, it.size.0, it.hidden)));
+    let [quote, behind, limit] = [1_010, 1_009, 1_005].map(Price::cents);
+    let expected = [
+        (quote, Some(behind), 100, false),
+        (limit, Some(limit), 200, false),
+        (limit, None, 400, true),
+    ];
+    assert_eq!(levels, expected);
+    assert_eq!(shard.matcher.away(FIRST, Side::Sell).map(|it| it.price), Some(quote));
 }

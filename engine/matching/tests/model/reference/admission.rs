@@ -9,7 +9,7 @@ use super::book::{
     Order, Part, Quotes, Spot, State, is_displayed, is_ioc, is_market, is_midpoint, is_pegged,
 };
 use super::day::{Life, life_in};
-use super::{Desk, room_taken};
+use super::{Desk, room_for, room_taken};
 use crate::money::{CENT, DOLLAR, HIGHEST, Money, beyond, capped, money, offset, price, sign};
 
 fn refuse(when: bool, reason: Reason) -> Result<(), Reason> {
@@ -34,10 +34,8 @@ impl Desk<'_> {
         };
         let expires =
             if let TimeInForce::Until(at) = terms.time_in_force { Some(at) } else { None };
-        let (taken, room) = (room_taken(&self.book.orders), self.venue.room);
-        let slots = if terms.show.is_some() { 3 } else { 1 };
-        refuse(taken.0 + slots > room.0, Reason::BookFull)?;
-        refuse(expires.is_some() && taken.1 == room.1, Reason::BookFull)?;
+        let needed = room_taken(&self.book.orders) + room_for(&terms);
+        refuse(needed > self.venue.room, Reason::BookFull)?;
         let stamp = self.stamp();
         self.book.orders.push(Order {
             key: new.key,

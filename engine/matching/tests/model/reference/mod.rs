@@ -14,7 +14,7 @@ mod trading;
 
 use insidequote_matching::{
     Capacity, ClassId, Command, Date, Event, Firm, InstrumentId, NewOrder, OrderKey, Port, Reason,
-    Refusal, Rules, Session, Side, Timestamp,
+    Refusal, Rules, Session, Side, Terms, TimeInForce, Timestamp,
 };
 
 use crate::money::{HIGHEST, Increments, money};
@@ -35,8 +35,8 @@ struct Venue {
     stamps: u64,
     matches: u64,
     events: Vec<Event>,
-    /// The room for orders and for timed orders that the other books leave.
-    room: (u32, u32),
+    /// The room for orders that the other books leave.
+    room: u32,
 }
 
 /// One book, with all that its rules can see.
@@ -53,11 +53,21 @@ pub(crate) struct Model {
     books: Vec<Book>,
 }
 
-/// The room for orders and for timed orders that `orders` take.
-fn room_taken(orders: &[Order]) -> (u32, u32) {
-    let live = || orders.iter().filter(|order| order.state != State::Gone);
-    let slots = live().map(|order| if order.terms.show.is_some() { 3 } else { 1 }).sum();
-    (slots, live().filter(|order| order.expires.is_some()).count() as u32)
+/// The room that an order takes.
+fn room_for(it: &Terms) -> u32 {
+    let is_rare = it.routable
+        || matches!(it.time_in_force, TimeInForce::Until(_))
+        || it.iso.is_some()
+        || it.cross.is_some()
+        || it.offset != Default::default()
+        || it.discretion.is_some()
+        || it.minimum.is_some()
+        || it.protection.is_some();
+    if it.show.is_some() { 4 } else { 1 + u32::from(is_rare) }
+}
+
+fn room_taken(orders: &[Order]) -> u32 {
+    orders.iter().filter(|it| it.state != State::Gone).map(|it| room_for(&it.terms)).sum()
 }
 
 impl Model {
@@ -183,10 +193,8 @@ impl Model {
 
     fn count_room(&mut self, book: usize) {
         let others = self.books.iter().filter(|other| other.id.index() != book);
-        let all = (self.capacity.orders, self.capacity.orders.div_ceil(4));
-        self.venue.room = others
-            .map(|other| room_taken(&other.orders))
-            .fold(all, |room, taken| (room.0 - taken.0, room.1 - taken.1));
+        self.venue.room =
+            self.capacity.orders - others.map(|it| room_taken(&it.orders)).sum::<u32>();
     }
 
     fn define(&mut self, id: ClassId, rules: Rules) {
