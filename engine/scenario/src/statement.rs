@@ -3,7 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
-use insidequote_matching::{Bands, Date, EquityRules, OptionRules, Port, Price, Quantity, Terms};
+use insidequote_matching::{
+    Bands, Date, EquityRules, Marking, OptionRules, Port, Price, Quantity, Side, Terms,
+};
 
 use crate::expectation::Expectation;
 
@@ -110,6 +112,14 @@ pub enum Action {
     Replace { id: String, quantity: Quantity, limit: Option<Price> },
     /// The away venue fills so much, at `price` or else as routed, and returns the rest.
     AwayFill { id: String, quantity: Quantity, price: Option<Price> },
+    /// A sale is marked anew.
+    Mark { id: String, marking: Marking },
+    /// The away quotes become stale, or fresh.
+    Stale { symbol: String, stale: bool },
+    /// Every order that passes each filter is cancelled: with no port, by the operator.
+    CancelAll { port: Option<String>, symbol: Option<String>, side: Option<Side> },
+    /// The venue goes on from a snapshot of itself.
+    Restore,
 }
 
 /// A step in the trading day.

@@ -29,6 +29,8 @@ const PEGS: &[(&str, Peg)] =
     &[("primary", Peg::Primary), ("market", Peg::Market), ("midpoint", Peg::Midpoint)];
 const SWEEPS: &[(&str, Option<Iso>)] =
     &[("yes", Some(Iso::Plain)), ("trade-at", Some(Iso::TradeAt)), ("no", None)];
+const MARKINGS: &[(&str, Marking)] =
+    &[("long", Marking::Long), ("short", Marking::Short), ("short-exempt", Marking::ShortExempt)];
 const LIVES: &[(&str, TimeInForce)] = &[
     ("day", TimeInForce::Day),
     ("ioc", TimeInForce::Ioc),
@@ -47,6 +49,15 @@ pub(super) fn read(keyword: &str, words: &mut Words) -> Checked<Option<Action>> 
             id: words.id()?,
             leave: words.optional().map_or(Ok(Quantity::ZERO), order_quantity)?,
         },
+        "cancel-all" => cancel_all(words)?,
+        "mark" => {
+            Action::Mark { id: words.id()?, marking: choice(words.next("the marking")?, MARKINGS)? }
+        }
+        "stale" => Action::Stale {
+            symbol: words.symbol()?,
+            stale: values::on(words.next("`on` or `off`")?)?,
+        },
+        "restore" => Action::Restore,
         "replace" => {
             let (id, (quantity, limit)) =
                 (words.id()?, sized(words.next("the size")?, order_price)?);
@@ -77,6 +88,19 @@ pub(super) fn read(keyword: &str, words: &mut Words) -> Checked<Option<Action>> 
             Err(_) => return Ok(None),
         },
     }))
+}
+
+fn cancel_all(words: &mut Words) -> Checked<Action> {
+    let (mut port, mut symbol, mut side) = (None, None, None);
+    for (key, value) in words.pairs()? {
+        match key.as_str() {
+            "port" => port = Some(value.into()),
+            "symbol" => symbol = Some(value.into()),
+            "side" => side = Some(values::side(value)?),
+            _ => return unknown_key(&key),
+        }
+    }
+    Ok(Action::CancelAll { port, symbol, side })
 }
 
 fn bands(words: &mut Words) -> Checked<Option<Bands>> {

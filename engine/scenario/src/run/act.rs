@@ -1,6 +1,8 @@
 //! From actions to the matcher's commands.
 
-use insidequote_matching::{Command, NewOrder, Price, Quantity, Terms, TimeInForce};
+use insidequote_matching::{
+    Command, Matcher, NewOrder, Price, Quantity, Reason, Terms, TimeInForce,
+};
 
 use super::venue::Venue;
 use crate::error::Checked;
@@ -31,6 +33,28 @@ impl Venue {
             Action::Cancel { ref id, leave } => {
                 let Some(NewOrder { key, .. }) = self.still_open(id)? else { return Ok(()) };
                 Command::Cancel { order: key, leave }
+            }
+            Action::Mark { ref id, marking } => {
+                let Some(NewOrder { key, .. }) = self.still_open(id)? else { return Ok(()) };
+                Command::Mark { order: key, marking }
+            }
+            Action::Stale { ref symbol, stale } => {
+                Command::Stale { instrument: self.listing(symbol)?.instrument, stale }
+            }
+            Action::CancelAll { ref port, ref symbol, side } => {
+                let port = port.as_ref().map(|name| self.ports.get(name)).transpose()?;
+                let listing = symbol.as_ref().map(|symbol| self.listing(symbol)).transpose()?;
+                Command::MassCancel {
+                    port: port.map(|port| port.0),
+                    instrument: listing.map(|listing| listing.instrument),
+                    side,
+                    reason: if port.is_some() { Reason::User } else { Reason::Supervisory },
+                }
+            }
+            Action::Restore => {
+                let restored = Matcher::restore(self.capacity, &self.matcher.snapshot());
+                self.matcher = restored.map_err(|why| why.to_string())?;
+                return Ok(());
             }
             Action::Replace { ref id, quantity, limit } => {
                 let Some(original) = self.still_open(id)? else { return Ok(()) };

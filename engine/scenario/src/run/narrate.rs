@@ -1,8 +1,8 @@
 //! Events in plain words.
 
 use insidequote_matching::{
-    Basis, Cross, Event, Imbalance, OrderKey, Priced, Quantity, Reason, Session, Side, Trade,
-    TradeKind,
+    Basis, Cross, Event, Imbalance, Marking, OrderKey, Priced, Quantity, Reason, Session, Side,
+    Trade, TradeKind,
 };
 
 use super::venue::Venue;
@@ -53,7 +53,7 @@ impl Venue {
                 format!("{} shows {quantity} more from its reserve", name(order))
             }
             Event::Parked { order } => {
-                format!("{} is parked until there is a midpoint", name(order))
+                format!("{} is parked until it has a price", name(order))
             }
             Event::Waiting { order } => format!("{} waits for its cross or session", name(order)),
             Event::Routed { order, venue, quantity, price } => {
@@ -65,6 +65,14 @@ impl Venue {
             }
             Event::CancelPending { order } => {
                 format!("{} will be cut when it returns", name(order))
+            }
+            Event::Marked { order, marking } => {
+                let marking = match marking {
+                    Marking::Long => "long",
+                    Marking::Short => "short",
+                    Marking::ShortExempt => "short exempt",
+                };
+                format!("{} is marked {marking}", name(order))
             }
             Event::Trade(trade) => self.trade(&trade),
             _ => self.market_news(event)?,

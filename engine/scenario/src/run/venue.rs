@@ -17,7 +17,7 @@ const FIRST_DATE: Date = Date { year: 2017, month: 6, day: 1 };
 const FIRST_TIME: Duration = Duration::from_hours(10);
 /// So that a port's number fits in the name of a firm of its own.
 const MAX_PORTS: u16 = 999;
-/// Only a quarter of the matcher's room is for timed orders.
+/// What a reserve order takes.
 const ROOM_PER_ORDER: u32 = 4;
 
 #[derive(Clone, Copy)]
@@ -36,6 +36,7 @@ pub(super) struct Class {
 
 pub(super) struct Venue {
     pub(super) matcher: Matcher,
+    pub(super) capacity: Capacity,
     pub(super) away: Away,
     pub(super) ledger: Ledger,
     pub(super) symbols: Names<Listing>,
@@ -64,6 +65,7 @@ impl Venue {
         let capacity = Capacity { orders, instruments: setups, classes: setups, ports: MAX_PORTS };
         let mut venue = Self {
             matcher: Matcher::new(capacity),
+            capacity,
             away: Away::new(setups)?,
             ledger: Ledger::new(),
             symbols: Names::new("symbol"),

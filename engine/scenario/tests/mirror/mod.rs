@@ -90,7 +90,11 @@ impl Mirror {
             Action::Replace { limit: price, .. } | Action::AwayFill { price, .. } => {
                 self.prices(price);
             }
+            Action::CancelAll { side, .. } => *side = side.map(|side| side.opposite()),
             Action::Bands { bands: None, .. }
+            | Action::Mark { .. }
+            | Action::Stale { .. }
+            | Action::Restore
             | Action::Phase { .. }
             | Action::Time(_)
             | Action::Date(_)
