@@ -24,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// Messages in each generated flow
-    #[arg(long, default_value_t = 1_000_000, value_parser = clap::value_parser!(u32).range(1..=50_000_000))]
+    #[arg(long, default_value_t = 1_000_000, value_parser = clap::value_parser!(u32).range(10_000..=50_000_000))]
     messages: u32,
     /// Times that each engine runs each flow, after one to warm up
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
