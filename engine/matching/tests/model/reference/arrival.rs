@@ -62,6 +62,23 @@ impl Desk<'_> {
         }
     }
 
+    /// The order stays at the away market, unless this is all of it.
+    pub(super) fn fill_away(&mut self, at: usize, size: u32, paid: Money) -> Result<(), Refusal> {
+        let order = &self.book.orders[at];
+        let is_as_sent = order.routed_at.is_some_and(|sent| reaches(order.side, sent, paid));
+        if order.state != State::Routed || !is_as_sent || !(1..=order.open()).contains(&size) {
+            return Err(Refusal::NotAsRouted);
+        }
+        self.report_away_fill(at, size, paid);
+        Ok(())
+    }
+
+    fn report_away_fill(&mut self, at: usize, size: u32, paid: Money) {
+        let (Fill { order, open, .. }, number) = (self.fill(at, size), self.match_number());
+        let (quantity, price) = (Quantity(size), price(paid));
+        self.say(Event::FilledAway { order, number, quantity, price, open });
+    }
+
     pub(super) fn take_back(
         &mut self,
         at: usize,
@@ -77,9 +94,7 @@ impl Desk<'_> {
         }
         self.book.orders[at].state = State::Arriving;
         if size > 0 {
-            let (Fill { order, open, .. }, number) = (self.fill(at, size), self.match_number());
-            let (quantity, price) = (Quantity(size), price(paid));
-            self.say(Event::FilledAway { order, number, quantity, price, open });
+            self.report_away_fill(at, size, paid);
         }
         let order = &mut self.book.orders[at];
         if let (Some((leave, reason)), State::Arriving) = (order.pending.take(), order.state) {

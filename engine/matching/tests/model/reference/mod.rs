@@ -105,6 +105,9 @@ impl Model {
             Command::RouteReturn { order, quantity, price } => {
                 self.on_order(order, |desk, at| desk.take_back(at, quantity.0, price.map(money)))??;
             }
+            Command::RouteFill { order, quantity, price } => {
+                self.on_order(order, |desk, at| desk.fill_away(at, quantity.0, money(price)))??;
+            }
             Command::CancelAll { port, reason } => {
                 self.obey(&Command::MassCancel {
                     port: Some(port),

@@ -18,7 +18,7 @@ const SECOND: u64 = 1_000_000_000;
 const DAY: u64 = 86_400 * SECOND;
 const PORTS: u16 = 8;
 /// The reasons that the matcher gives only when it is told to.
-const VENUES_REASONS: [Reason; 8] = [
+const VENUES_REASONS: [Reason; 9] = [
     Reason::Disconnected,
     Reason::Supervisory,
     Reason::PortDisabled,
@@ -27,6 +27,7 @@ const VENUES_REASONS: [Reason; 8] = [
     Reason::SizeLimit,
     Reason::ValueLimit,
     Reason::OpenOrderLimit,
+    Reason::RouteLost,
 ];
 
 #[derive(Clone)]
@@ -232,6 +233,11 @@ impl Stream {
         if self.routed.is_empty() || self.chance(10) {
             let (order, price) = (self.known_key(), Some(self.near(at, Side::Buy, -3, 3)));
             return Command::RouteReturn { order, quantity: self.size(at), price };
+        }
+        if self.chance(15) {
+            let (order, sent) = self.routed[self.random.usize(..self.routed.len())];
+            let quantity = Quantity(self.pick(&[0, sent.0 / 3, sent.0]));
+            return Command::RouteFill { order, quantity, price: self.near(at, Side::Buy, -3, 3) };
         }
         let (order, sent) = self.routed.swap_remove(self.random.usize(..self.routed.len()));
         let quantity = Quantity(self.pick(&[0, sent.0 / 2, sent.0]));
