@@ -195,6 +195,14 @@ pub(crate) async fn hand_over(cluster: &Cluster, wanted: Option<NodeId>) -> Resu
         Some(wanted) => format!("node {wanted} is not following"),
         None => "no node is following".into(),
     })?;
+    // Members would otherwise wait while the heir's owner catches up.
+    let (ask, committed) = (
+        async |call| cluster.ask(heir, &call, STEP_TIMEOUT).await.ok(),
+        cluster.standing().committed,
+    );
+    if !soon(async || ask(Call::Standing).await.is_some_and(|it| it.applied >= committed)).await {
+        return Err(format!("node {heir} is too far behind"));
+    }
     if cluster.is_handing_over.swap(true, Relaxed) {
         return Err("another hand-over is under way".into());
     }
@@ -211,7 +219,6 @@ pub(crate) async fn hand_over(cluster: &Cluster, wanted: Option<NodeId>) -> Resu
             soon(async || tenure.is_over()).await;
             tenure.end();
         }
-        let ask = async |call| cluster.ask(heir, &call, STEP_TIMEOUT).await.ok();
         let is_level = |it: Standing| it.last == cluster.standing().last;
         soon(async || ask(Call::Standing).await.is_some_and(is_level)).await
             && ask(Call::Stand(vote)).await.is_some()

@@ -160,3 +160,41 @@ impl RaftLogStorage<Types> for Store {
         files.log.purge(last.index + 1).map_err(unwritable)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::Secret;
+
+    #[test]
+    fn only_a_reboot_with_unsynced_writes_makes_a_node_forget() {
+        for (holds, closes, forgets) in [
+            (Holds::Memory, false, true),
+            (Holds::Memory, true, false),
+            (Holds::Disk, false, false),
+        ] {
+            let dir = tempfile::tempdir().unwrap();
+            let settings = Settings {
+                id: NodeId(1),
+                nodes: [([127, 0, 0, 1], 0).into(); 3],
+                secret: Secret(String::new()),
+                dir: dir.path().into(),
+                holds,
+                election_timeout: Default::default(),
+                keep_batches: 0,
+            };
+            let open = || Store::open(&settings, None).unwrap();
+            open().files().remember().unwrap();
+            let store = open();
+            assert!(!store.files().ballot.get().has_forgotten, "a kill loses nothing");
+            if closes {
+                store.close().unwrap();
+            }
+            let reboot = |ballot: &mut crate::ballot::Ballot| {
+                ballot.unsynced_in.iter_mut().for_each(|boot| boot.push('0'));
+            };
+            store.files().ballot.change(reboot).unwrap();
+            assert_eq!(open().files().ballot.get().has_forgotten, forgets);
+        }
+    }
+}

@@ -78,14 +78,17 @@ fn kills_and_partitions_lose_and_repeat_nothing() {
     let first = nodes.until("market data", || datagrams.try_recv().ok());
     let session = mold::Packet::parse(&first).unwrap().header().session;
     let (members, mut gaps) = (Members::start(&nodes, session), Vec::new());
+    let mut discards = 0;
     for round in 0..rounds {
         nodes.leader();
         members.trade(&nodes, ANSWERS);
         members.take_gaps();
         fail(round, &mut nodes, &members);
         nodes.leader();
+        discards += (0..3).filter(|&node| nodes.said(node).contains("discarded")).count();
         gaps.push(members.take_gaps());
     }
+    assert!(discards > 0 || rounds < 3, "no leader had matched anything that it had to take back");
     let (orders, fills) = members.judge(&mut nodes, &[0, 1, 2]);
 
     // Whichever node sent it, market data is the one history, under the one name.

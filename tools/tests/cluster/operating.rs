@@ -1,15 +1,18 @@
 //! A cluster on loopback, as its operator meets it.
 
 use std::fs;
+use std::net::UdpSocket;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Output};
 
+use insidequote_feed::{self as feed, mold, sip, uqdf};
 use insidequote_journal::Snapshots;
-use insidequote_protocols::wire::Alpha;
+use insidequote_protocols::wire::{Alpha, Sequence};
 use insidequote_venue::config::Config;
 
 use crate::members::Members;
 use crate::nodes::{Nodes, PROGRAM, SECRET};
+use crate::process::settled_leader;
 
 /// These tests lose no leader but on purpose, and a busy machine should not take one from them.
 const PATIENT: &str = "election_timeout = '2s'";
@@ -75,6 +78,43 @@ fn a_new_node_needs_the_secret_and_catches_up_from_a_snapshot() {
     assert!(nodes.ctl(leader, &["hand-over", "--to", &(new + 1).to_string()]).status.success());
     members.trade(&nodes, 50);
     members.judge(&mut nodes, &[leader]);
+}
+
+#[test]
+fn quotes_are_stale_after_a_takeover_until_they_are_refreshed() {
+    let socket = || UdpSocket::bind("127.0.0.1:0").unwrap();
+    let (sender, line) = (socket(), socket().local_addr().unwrap());
+    let table = format!("[[feed]]\nprotocol = 'uqdf'\na = '{line}'\nsilence_timeout = '1h'");
+    let mut nodes = Nodes::start(None, &format!("{PATIENT}\n{table}"));
+    let mut packets = mold::PacketBuilder::new(Alpha::new("SIP").unwrap(), Sequence::FIRST, 1400);
+    let is_stale = |nodes: &Nodes, node| {
+        let book = nodes.ctl(node, &["book", "XYZ", "--json"]).stdout;
+        let book: serde_json::Value = serde_json::from_slice(&book).ok()?;
+        Some(book["stale"].as_bool()? || book["national_bid"].is_null())
+    };
+    let mut refresh = |nodes: &Nodes, node| {
+        nodes.until("a fresh quote", || {
+            let price = feed::Price::from_decimal(10, 0).unwrap();
+            let bid = Some(feed::Level { price, size: feed::Size(100) });
+            let (symbol, venue) = (Alpha::new("XYZ").unwrap(), feed::Venue::new(b'P').unwrap());
+            let event =
+                sip::Event::Quote { symbol, venue, quote: feed::Quote { bid, offer: None } };
+            let update = sip::Update { time: feed::UnixNanos(0), event };
+            let format = uqdf::QuoteFormat::Current;
+            let message = uqdf::Message::from_update(&update, sip::SizeUnit::Shares, format);
+            packets.push(&message.unwrap()).unwrap();
+            sender.send_to(packets.flush().unwrap(), line).unwrap();
+            is_stale(nodes, node).filter(|&stale| !stale)
+        })
+    };
+    let first = nodes.leader();
+    refresh(&nodes, first);
+    nodes.until("all to have it", || settled_leader(&nodes.state_dir(first), 0));
+    nodes.kill(first);
+    nodes.serve(first);
+    let second = nodes.leader();
+    assert!(nodes.until("the book", || is_stale(&nodes, second)));
+    refresh(&nodes, second);
 }
 
 /// Stops a follower, changes its state behind its back, and starts it again.
