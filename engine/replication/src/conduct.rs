@@ -34,7 +34,7 @@ pub(crate) async fn run(cluster: &Cluster) -> io::Result<()> {
     let is_first = cluster.has_forgotten() && rejoin(cluster).await?;
     let raft = Raft::new(
         cluster.settings.id,
-        Arc::new(raft_config(&cluster.settings).map_err(io::Error::other)?),
+        Arc::new(raft_config(&cluster.settings)?),
         Peers(Arc::clone(&cluster.settings)),
         cluster.store.clone(),
         cluster.machine.clone(),
@@ -50,7 +50,7 @@ pub(crate) async fn run(cluster: &Cluster) -> io::Result<()> {
     tokio::try_join!(lead(cluster, raft), stand(cluster, raft), sync(cluster)).map(drop)
 }
 
-fn raft_config(settings: &Settings) -> Result<openraft::Config, openraft::ConfigError> {
+fn raft_config(settings: &Settings) -> io::Result<openraft::Config> {
     // These three remain as the timeouts of calls, and as the time for which a follower that has
     // heard from its leader refuses to vote.
     let patience_ms = (settings.election_timeout * 3 / 4).as_millis() as u64;
@@ -65,7 +65,7 @@ fn raft_config(settings: &Settings) -> Result<openraft::Config, openraft::Config
         max_in_snapshot_log_to_keep: settings.keep_batches,
         ..Default::default()
     };
-    config.validate()
+    config.validate().map_err(io::Error::other)
 }
 
 /// Raft is safe only if no node forgets a vote or an entry. Whatever this one voted for or held,

@@ -87,6 +87,7 @@ fn kills_and_partitions_lose_and_repeat_nothing() {
         nodes.leader();
         discards += (0..3).filter(|&node| nodes.said(node).contains("discarded")).count();
         gaps.push(members.take_gaps());
+        eprintln!("round {round}: gaps of {:.0?}", gaps[round]);
     }
     assert!(discards > 0 || rounds < 3, "no leader had matched anything that it had to take back");
     let (orders, fills) = members.judge(&mut nodes, &[0, 1, 2]);

@@ -15,8 +15,9 @@ const ASK_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A field's value, in a message or in what the journal keeps of one.
 pub(crate) fn field(message: &[u8], tag: u32) -> Option<String> {
-    let text = String::from_utf8_lossy(message);
-    text.split('\x01').find_map(|field| Some(field.strip_prefix(&format!("{tag}="))?.into()))
+    let text = format!("\x01{}", String::from_utf8_lossy(message));
+    let (_, rest) = text.split_once(&format!("\x01{tag}="))?;
+    rest.split('\x01').next().map(String::from)
 }
 
 /// An execution report's order, kind, shares, price and running total.

@@ -150,7 +150,13 @@ impl Members {
         self.shared.is_over.store(true, Relaxed);
         let traders: Vec<_> = self.threads.drain(..).map(|it| it.join().unwrap()).collect();
         nodes.stop();
-        let fills = witnesses.iter().map(|&node| judge(&traders, nodes, node)).max().unwrap();
+        let streams = |node| [0, 1, 2].map(|port| nodes.recorded(node, Stream::Port(PortId(port))));
+        let recorded = streams(witnesses[0]);
+        assert!(
+            witnesses[1..].iter().all(|&node| streams(node) == recorded),
+            "the journals differ"
+        );
+        let fills = judge(&traders, &recorded);
         (traders.iter().map(|trader| trader.counts().0).sum(), fills)
     }
 }
@@ -161,15 +167,15 @@ impl Drop for Members {
     }
 }
 
-fn judge(traders: &[Trader], nodes: &Nodes, node: usize) -> usize {
+fn judge(traders: &[Trader], streams: &[Vec<Vec<u8>>]) -> usize {
     // Each fill's shares: positive for a buyer.
     let mut fills = Vec::<i64>::new();
-    for (port, trader) in (0..).zip(traders) {
-        let (recorded, mut sides) = (nodes.recorded(node, Stream::Port(PortId(port))), Vec::new());
+    for (port, (trader, recorded)) in traders.iter().zip(streams).enumerate() {
+        let mut sides = Vec::new();
         match trader {
             Trader::Ouch(_, ledger) => {
                 assert!(recorded.starts_with(&ledger.told), "port {port} was told something else");
-                for message in &recorded {
+                for message in recorded {
                     match Outbound::parse(message).unwrap().message {
                         Outbound::Accepted(it) => {
                             sides.push(if it.side.0 == b'B' { 1 } else { -1 });
