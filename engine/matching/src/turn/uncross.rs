@@ -33,12 +33,17 @@ impl<E: Events> Turn<'_, E> {
     fn match_pairs(&mut self) -> bool {
         self.store.work.searches += 1;
         let conditions = Conditions::new(&self.class.rules, &self.market());
-        let mut met = false;
+        let (was_crossed, mut last) = (self.market().is_crossed(), None);
         while let Some((taker, piece)) = self.next_pair(&conditions) {
+            // A crossed NBBO excuses only the takers that find it crossed. If an earlier one has
+            // uncrossed it, the rest start afresh.
+            let is_next = last.replace(taker).is_some_and(|last| last != taker);
+            if is_next && was_crossed && !self.market().is_crossed() {
+                break;
+            }
             self.take(taker, piece);
-            met = true;
         }
-        met
+        last.is_some()
     }
 
     /// The best bid that may trade with some offer, and the best such offer. The later takes.

@@ -112,7 +112,13 @@ impl Desk<'_> {
     /// Lets resting orders trade, and returns whether any met.
     pub(super) fn trade_resting(&mut self) -> bool {
         let (quotes, mut met) = (self.quotes(), false);
+        let mut last = None;
         while let Some((taker, maker)) = self.next_pair(&quotes) {
+            let key = Some(self.book.orders[taker].key);
+            if met && key != last && quotes.crossed && !self.quotes().crossed {
+                break;
+            }
+            last = key;
             self.take(taker, maker);
             met = true;
         }
