@@ -140,3 +140,19 @@ fn captures_survive() {
         Reader::new(&*bytes).and_then(Iterator::collect::<Result<Vec<_>, _>>).is_ok()
     });
 }
+
+#[test]
+fn the_arbiter_survives() {
+    use insidequote_feed::arbiter::{Arbiter, Mold, Settings, Source};
+    let (mut now, rng) = (std::time::Duration::ZERO, &mut fastrand::Rng::with_seed(1));
+    let mut arbiter = Arbiter::<Mold>::new(now, Settings::MOLD);
+    let samples = [(1, "abc"), (4, "d"), (9, ""), (u64::MAX - 9, "ab")];
+    let samples = samples.map(|(first, letters)| crate::mold::packet("DAY", first, letters));
+    fuzz(50_000, &samples, |bytes| {
+        now += std::time::Duration::from_millis(rng.u64(..40));
+        arbiter.poll(now, |_| ());
+        black_box(arbiter.request(now));
+        let source = rng.choice([Source::A, Source::B, Source::Retransmission]).unwrap();
+        arbiter.receive(now, source, bytes, |_| ()).is_ok()
+    });
+}

@@ -103,3 +103,19 @@ fn a_bad_profile_is_explained() {
         assert!(error.contains(words), "`{words}` is not in: {error}");
     }
 }
+
+#[test]
+fn any_changed_byte_loads_or_gets_a_printable_error() {
+    let (tree, mut loaded) = (Tree::new(), 0);
+    for at in 0..SITE_FILE.len() {
+        for byte in *b"\0\x1b\xff\"-09[ " {
+            let mut file = SITE_FILE.as_bytes().to_vec();
+            file[at] = byte;
+            match load(&tree, file) {
+                Ok(_) => loaded += 1,
+                Err(error) => assert!(!error.to_string().contains(char::is_control), "{error:?}"),
+            }
+        }
+    }
+    assert!(loaded > 10, "only {loaded} loaded");
+}

@@ -143,3 +143,42 @@ impl Client {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::net::{Ipv4Addr, SocketAddrV4};
+
+    use insidequote_transport::{Config, Event, MemoryLink, Stack, Subnet};
+
+    use super::*;
+
+    #[test]
+    fn a_client_that_does_not_log_in_or_read_is_dropped() {
+        let stack = |link, host| {
+            Stack::new(link, &Config::new(Ipv4Addr::new(10, 0, 0, host)), &Subnet::default())
+        };
+        let (near, far) = MemoryLink::pair();
+        let (mut ours, mut theirs) = (stack(near, 1).unwrap(), stack(far, 2).unwrap());
+        let server = SocketAddrV4::new(Ipv4Addr::new(10, 0, 0, 1), ours.listen(0).unwrap().port());
+        let mut glimpse = Glimpse::new(Credentials::new("LATE", "joiner").unwrap());
+        for _ in 0..2 {
+            theirs.connect(server).unwrap();
+        }
+        for now in (0..2_000).map(Duration::from_millis) {
+            theirs.receive(now, |_| {});
+            theirs.flush(now);
+            ours.receive(now, |event| {
+                if let Event::Accepted { connection, .. } = event {
+                    glimpse.open(Duration::ZERO, connection, true);
+                }
+            });
+            ours.flush(now);
+        }
+        glimpse.clients[1].stage = Stage::Sending(vec![0; 16 << 20], 0);
+        glimpse.serve(Duration::ZERO, None, &mut ours);
+        glimpse.serve(PATIENCE / 2, None, &mut ours);
+        assert_eq!(glimpse.clients.len(), 2);
+        glimpse.serve(PATIENCE, None, &mut ours);
+        assert!(glimpse.clients.is_empty());
+    }
+}

@@ -86,13 +86,16 @@ impl Ledger {
     }
 }
 
+/// One side of a trade, with its shares and price.
+type Half = (Code, (u32, Price));
+
 /// The trades, if each has exactly one buyer and one seller who were told the same.
 pub(crate) fn trades<'a>(ledgers: impl Iterator<Item = &'a Ledger>) -> Verdict<Trades> {
     let mut halves = BTreeMap::<_, Vec<_>>::new();
     for &(number, side, shares, price) in ledgers.flat_map(|ledger| &ledger.fills) {
         halves.entry(number).or_default().push((side, (shares, price)));
     }
-    let whole = |(number, halves): (u64, Vec<(Code, (u32, Price))>)| match halves[..] {
+    let whole = |(number, halves): (u64, Vec<Half>)| match halves[..] {
         [(one, terms), (other, same)] if one != other && terms == same => Ok((number, terms.0)),
         _ => Err(format!("match {number} was told as {halves:?}")),
     };

@@ -34,9 +34,11 @@ pub(crate) struct State {
     unsynced: BTreeMap<PathBuf, Unsynced>,
     unsynced_names: Vec<PathBuf>,
     reserved: BTreeMap<PathBuf, u64>,
-    /// Each with the time at which it is next due.
-    chores: BTreeMap<&'static str, (Weak<Mutex<dyn Chore>>, Duration)>,
+    chores: BTreeMap<&'static str, Due>,
 }
+
+/// A chore, and the time at which it is next due.
+type Due = (Weak<Mutex<dyn Chore>>, Duration);
 
 impl State {
     fn random(&mut self) -> &mut Rng {

@@ -76,3 +76,25 @@ fn no_mutation_of_an_order_panics_the_venue_or_its_recovery() {
     let (dir, time) = rig.stop();
     Rig::open(dir, &configuration("", ""), time).unwrap();
 }
+
+#[test]
+fn a_damaged_record_is_read_up_to_one_error() {
+    let mut rig = Rig::new();
+    let member = rig.log_in("datagram");
+    rig.quote(b'P', "9.99", "10.01");
+    rig.send(member, order(1, b'B', 100, "10.00"), PLAIN);
+    rig.send(member, order(2, b'S', 100, "10.00"), PLAIN);
+    rig.settle();
+    let mut reader = insidequote_journal::Reader::open(&rig.dir.path().join("state")).unwrap();
+    let (mut random, mut refused) = (fastrand::Rng::with_seed(3), 0);
+    while let Some(record) = reader.next_record().unwrap() {
+        for _ in 0..500 {
+            let mut bytes = record.bytes.to_vec();
+            *random.choice(&mut bytes).unwrap() = random.u8(..) >> random.u8(..8);
+            let mut entries = insidequote_venue::record::entries(&bytes);
+            refused += usize::from(entries.any(|entry| entry.is_err()));
+            assert_eq!(entries.next(), None);
+        }
+    }
+    assert!(refused > 500, "only {refused} were refused");
+}

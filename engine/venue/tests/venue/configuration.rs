@@ -148,3 +148,25 @@ fn a_mistake_in_a_list_names_that_file_and_line() {
         assert!(error.contains(&format!("list.csv, {expected}")), "{error}");
     }
 }
+
+#[test]
+fn a_damaged_file_loads_or_gets_a_printable_error() {
+    let odd =
+        ["", "0", "-1", "99999999999999999999", "1e999", "nan", "[]", "{}", "\"\\u001b\"", "\"é\""];
+    let (mut random, mut loaded) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..3_000 {
+        let mut words: Vec<String> =
+            SMALLEST.split_inclusive([' ', '\n']).map(Into::into).collect();
+        let word = random.choice(&mut words).unwrap();
+        match random.u8(..3) {
+            0 => *word = format!("{}\n", random.choice(odd).unwrap()),
+            1 => word.insert(random.usize(..word.len()), random.char(..='\u{ff}')),
+            _ => _ = word.remove(random.usize(..word.len())),
+        }
+        match Config::parse(&words.concat(), Path::new("venue.toml")) {
+            Ok(_) => loaded += 1,
+            Err(error) => assert!(!error.to_string().contains(char::is_control), "{error:?}"),
+        }
+    }
+    assert!((100..2_900).contains(&loaded), "{loaded} loaded");
+}

@@ -196,3 +196,51 @@ fn strangers_get_nothing() {
     stranger.set_nonblocking(true).unwrap();
     assert!(stranger.recv(&mut [0; 99]).is_err());
 }
+
+#[test]
+fn the_moldudp_crate_recovers_a_forced_gap() {
+    let (mut rig, servers) = start("");
+    let fast = rig.log_in("fast");
+    trade(&mut rig, fast, 1..60);
+    let (line, downstream) = (socket("127.0.0.1"), UdpSocket::bind("127.0.0.1:0").unwrap());
+    line.connect(downstream.local_addr().unwrap()).unwrap();
+    // Given sockets, the client joins no group.
+    let client = moldudp::MoldUDP64::builder()
+        .multicast_addr("127.0.0.1:0".parse().unwrap())
+        .interface_addr(std::net::Ipv4Addr::LOCALHOST)
+        .rerequest_server_addrs(Vec::new())
+        .build();
+    let server = [servers.rerequest().unwrap().into()];
+    let (packets, _requests) =
+        client.start_with_sockets(downstream, socket("127.0.0.1"), &server).unwrap();
+
+    for packet in [&rig.itch_packets[..20], &rig.itch_packets[26..]].concat() {
+        line.send(&packet).unwrap();
+    }
+    let (sent, mut heard) = (live(&rig), Vec::new());
+    while heard.len() < sent.len() {
+        heard.extend(numbered(packets.recv_timeout(PATIENCE.unwrap()).unwrap().bytes()));
+    }
+    heard.sort();
+    assert_eq!(heard, sent);
+}
+
+#[test]
+fn a_new_day_is_a_new_session() {
+    let text = text("").replace("[venue]", "[venue]\nschedule = 'us-eastern'");
+    let mut rig = Rig::with(&text, Duration::from_hours(10));
+    let (servers, fast) = (serve(&rig), rig.log_in("fast"));
+    trade(&mut rig, fast, 1..50);
+    rig.jump_to(Duration::from_hours(24 + 10));
+    let today = *rig.itch_packets.last().unwrap().first_chunk::<10>().unwrap();
+    assert!(!rig.itch_packets[0].starts_with(&today));
+
+    let socket = socket("127.0.0.1");
+    ask(&rig, &servers, &socket, 2, 1);
+    rig.itch_packets.retain(|packet| packet.starts_with(&today));
+    ask(&rig, &servers, &socket, 1, 99);
+    assert_eq!(answer(&socket), live(&rig), "yesterday's session has no answer");
+    let (snapshot, first) = glimpse(&servers);
+    assert_eq!(first, live(&rig).len() as u64 + 1);
+    assert!(snapshot.iter().all(|message| !message.name().starts_with("Add")));
+}
