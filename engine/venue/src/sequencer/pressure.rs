@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use insidequote_journal::Position;
-use insidequote_matching::{Reason, Refusal, Timestamp};
+use insidequote_matching::{PortId, Reason, Refusal, Timestamp};
 
 use super::Sequencer;
 use super::rations::{Rations, Verdict};
@@ -56,6 +56,12 @@ impl Sequencer {
         self.journal.room() >= self.pressure.ring_bytes / 64
     }
 
+    /// Whether a port has used up all that it may write while the journal is full.
+    #[inline]
+    pub(crate) fn is_shut_out(&self, port: PortId) -> bool {
+        self.pressure.is_on && self.pressure.rations.is_spent(port)
+    }
+
     #[cold]
     fn relieve(&mut self, now: Duration, wall: Timestamp) -> bool {
         self.journal.drain();
@@ -95,6 +101,10 @@ impl Sequencer {
 
     #[cold]
     pub(super) fn submit_rationed(&mut self, now: Timestamp, input: &Input) -> Result<(), Refusal> {
+        // The broker reports trades that have happened already.
+        if matches!(*input, Input::Member { port, .. } if self.engine.broker() == Some(port)) {
+            return self.record(now, input);
+        }
         let open_orders = |engine: &Engine| match *input {
             Input::Member { port, .. } => engine.matcher().open_orders(port),
             _ => 0,

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use insidequote_matching::{Command, InstrumentId};
+use insidequote_matching::{Command, InstrumentId, PortId};
 
 use crate::record::Input;
 
@@ -51,6 +51,8 @@ impl Rations {
     pub(super) fn judge(&mut self, input: &Input) -> Verdict {
         match self.share(input).copied() {
             Some(1..) => Verdict::Take,
+            // A session cannot skip a step of its own. It is ended instead.
+            _ if matches!(input, Input::Fix { .. }) => Verdict::Take,
             Some(0) if !is_market_data(input) => Verdict::Drop,
             None if !is_market_data(input) => Verdict::Take,
             _ => {
@@ -68,6 +70,10 @@ impl Rations {
         }
     }
 
+    pub(super) fn is_spent(&self, port: PortId) -> bool {
+        self.ports[port.index()].others == 0
+    }
+
     pub(super) fn take_deferred(&mut self) -> impl Iterator<Item = Command> + use<> {
         std::mem::take(&mut self.deferred).into_values()
     }
@@ -78,6 +84,7 @@ impl Rations {
                 let share = self.ports.get_mut(port.index())?;
                 Some(if asks_to_trade(message.0) { &mut share.orders } else { &mut share.others })
             }
+            Input::Fix { port, .. } => Some(&mut self.ports.get_mut(port.index())?.others),
             _ => self.feeds.as_mut().filter(|_| is_market_data(input)),
         }
     }

@@ -5,6 +5,7 @@
 mod full_journal;
 mod ledger;
 mod machine;
+mod old_states;
 mod parties;
 mod snapshots;
 mod storm;

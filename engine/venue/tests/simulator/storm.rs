@@ -211,6 +211,8 @@ impl Storm {
         if world.venue.is_none() {
             world.start().map_err(|error| format!("the venue does not start: {error}"))?;
         }
+        // A delayed login of a member that has since hung up would take its port from the next.
+        (0..50).try_for_each(|_| world.tick(MILLISECOND))?;
         let resumed = world.wait(|world| world.shard().engine().orders_stopped().is_none())?;
         require!(resumed, "trading does not resume");
         // Twice, since one member's last orders may trade after another has had its last answer.

@@ -121,8 +121,12 @@ impl World {
         });
         self.machine.state().is_dead = false;
         self.network.0.borrow_mut().is_venue_dead = false;
+        // Deaths during a start are the disk's to deal: there is no ring yet to mark the instant.
+        let fuse = self.network.0.borrow_mut().fuse.take();
         let stack = self.network.plug_in(VENUE, &config.transport());
-        self.venue = Some(Shard::open(&config, stack, self.now)?);
+        let opened = Shard::open(&config, stack, self.now);
+        self.network.0.borrow_mut().fuse = fuse;
+        self.venue = Some(opened?);
         Ok(())
     }
 

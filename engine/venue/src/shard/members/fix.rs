@@ -121,7 +121,8 @@ impl FixPorts {
             }
             let actions = line.session.receive(now, utc(context), framed);
             self.act(slot, actions, context);
-            if self.ports[index].desk.is_flooding(context)
+            let desk = &self.ports[index].desk;
+            if (desk.is_flooding(context) || context.sequencer.is_shut_out(desk.port()))
                 && let Some(connection) = self.live(slot, context)
             {
                 let actions = connection.line.session.logout(now, "too many messages");
