@@ -16,6 +16,9 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::output::{Outcome, warn};
 
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// The venue's configuration, as written by `init`
@@ -37,7 +40,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Outcome> {
     std::thread::scope(|scope| {
         let start = |config| {
             let lines = lines.clone();
-            scope.spawn(move || serve(config, stop, &lines))
+            let thread = std::thread::Builder::new().name("shard".into()).stack_size(STACK_BYTES);
+            thread
+                .spawn_scoped(scope, move || serve(config, stop, &lines))
+                .expect("a thread for each shard")
         };
         let threads: Vec<_> = shards.iter().map(start).collect();
         drop(lines);

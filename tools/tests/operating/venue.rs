@@ -74,9 +74,13 @@ impl Venue {
     }
 
     /// The first word of a line in the process's `/proc` status.
+    /// A line of the status of the shard's thread. Those about memory are the whole process's.
     pub(crate) fn process_status(&self, key: &str) -> String {
-        let path = format!("/proc/{}/status", self.process.as_ref().unwrap().id());
-        let status = fs::read_to_string(path).unwrap();
+        let threads =
+            fs::read_dir(format!("/proc/{}/task", self.process.as_ref().unwrap().id())).unwrap();
+        let mut statuses = threads
+            .filter_map(|thread| fs::read_to_string(thread.ok()?.path().join("status")).ok());
+        let status = statuses.find(|status| status.starts_with("Name:\tshard\n")).unwrap();
         let value = status.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix(':'));
         value.unwrap().split_whitespace().next().unwrap().into()
     }
