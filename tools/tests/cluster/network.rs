@@ -22,7 +22,8 @@ pub(crate) fn enter(test: &str) -> bool {
     let Some(flags) = [&["--net"][..], &["--net", "--map-root-user"]].into_iter().find(works)
     else {
         // Not `eprintln!`, which the harness hides for a test that passes.
-        writeln!(io::stderr(), "{test} skipped: `{probe}` fails in a new namespace").unwrap();
+        writeln!(io::stderr().lock(), "{test} skipped: `{probe}` fails in a new namespace")
+            .unwrap();
         return false;
     };
     let mut again = Command::new("unshare");

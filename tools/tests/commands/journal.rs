@@ -10,7 +10,7 @@ sell offer XYZ 100@10.00
 buy bid XYZ 100@9.98
 buy slip XYZ 100@11.01
 buy middle XYZ 300 peg=midpoint
-sell @SUM(A1) XYZ 100@9.99 tif=ioc
+sell +SUM(A1) XYZ 100@9.99 tif=ioc
 replace bid 100@12.00
 buy stray NOPE 100@1.00
 ";
@@ -71,9 +71,10 @@ fn an_export_keeps_a_members_text_from_being_a_formula() {
     let (_, row) = trades.lines().nth(1).unwrap().split_once(',').unwrap();
     assert_eq!(
         row,
-        "XYZ,1,9.99,100,seller-took,ALFA,alpha:4,middle,false,ALFA,alpha:5,\"'@SUM(A1)\",false"
+        "XYZ,1,9.99,100,seller-took,ALFA,alpha:4,middle,false,ALFA,alpha:5,\"'+SUM(A1)\",false"
     );
-    assert_eq!(folder.run("journal export state --json").json()["sell_member_id"], "@SUM(A1)");
+    let lines = folder.run("journal export state --json").done();
+    assert!(lines.lines().next().unwrap().contains(r#""sell_member_id":"+SUM(A1)""#), "{lines}");
     let orders = folder.run("journal export state --rows orders").done();
     assert!(
         orders.contains(",XYZ,ALFA,alpha:3,slip,rejected,buy,11.01,100,,,,,,lop\n"),
