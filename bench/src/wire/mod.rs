@@ -84,89 +84,102 @@ fn on_memif(
     lane::venue(plan, carrier, |config| Ok(Stack::new(near, config, &Subnet::default())?), far)
 }
 
-fn boxed((server, client): (Server, impl Client + 'static)) -> (Server, Box<dyn Client>) {
-    (server, Box::new(client))
+type Lane = (&'static str, Server, Box<dyn Client>);
+
+fn lane(name: &'static str, (server, client): (Server, impl Client + 'static)) -> Lane {
+    (name, server, Box::new(client))
 }
 
-pub(crate) fn run(options: &Options, report: &mut Report) -> Result<()> {
-    // The default leaves room for a port or two; here there are a dozen.
-    let eal_arguments = Eal::DEFAULT_ARGUMENTS
-        .iter()
-        .map(|&argument| if argument == "256" { "1024" } else { argument });
-    let eal = Eal::init(&eal_arguments.collect::<Vec<_>>())?;
-    let (near, far) = Port::memif_pair(eal, &PortConfig::default())?;
-    let usual = Plan::default();
-    let lanes = [
-        ("echo", boxed(echo::echo(near, far))),
-        ("udp", boxed(on_memif(eal, &usual, Carrier::Udp)?)),
-        ("tcp", boxed(on_memif(eal, &usual, Carrier::Tcp)?)),
-        (
-            "tcp-500-idle",
-            boxed(on_memif(eal, &Plan { idle_ports: IDLE_MEMBERS, ..usual }, Carrier::Tcp)?),
-        ),
-        ("kernel-udp", boxed(lane::kernel_venue(Carrier::Udp)?)),
-        ("kernel-tcp", boxed(lane::kernel_venue(Carrier::Tcp)?)),
-        ("udp-disk", boxed(on_memif(eal, &Plan { durability: "disk", ..usual }, Carrier::Udp)?)),
-    ];
-    let (mut servers, mut clients): (Vec<_>, Vec<_>) = lanes
-        .into_iter()
-        .map(|(name, (server, client))| (server, (name, client, latency::histogram())))
-        .unzip();
-    let (loaded_server, mut loaded) =
-        on_memif(eal, &Plan { ring_mib: 512, ..usual }, Carrier::Udp)?;
-    servers.push(loaded_server);
-
-    let switch = &Switch {
-        lane: AtomicUsize::new(0),
-        stops: servers.iter().map(|_| CachePadded::default()).collect(),
-    };
-    let (serving_core, member_core) = (options.cores[0], options.cores[1]);
-    let mut loads = Vec::new();
-    let compare = || {
+/// Runs `member` on its core while `servers` take turns on theirs, and then ends them.
+fn with_servers<T: Send>(
+    mut servers: Vec<Server>,
+    options: &Options,
+    member: impl FnOnce(&Switch) -> Result<T> + Send,
+) -> Result<T> {
+    let stops = servers.iter().map(|_| CachePadded::default()).collect();
+    let switch = &Switch { lane: AtomicUsize::new(0), stops };
+    let pinned = || {
+        // Before the server starts, which inherits it: a member would wait for ever on a thread
+        // that could not be pinned.
+        pin_to_core(options.cores[0])?;
         std::thread::scope(|scope| {
-            // Before the server starts, which inherits it: a member would wait for ever on a thread
-            // that could not be pinned.
-            pin_to_core(serving_core)?;
             scope.spawn(|| switch.serve(&mut servers));
-            let mut measure = || {
-                pin_to_core(member_core)?;
-                for round in 0..WARM_ROUNDS + options.rounds {
-                    for (lane, (name, client, histogram)) in clients.iter_mut().enumerate() {
-                        switch.to(lane);
-                        client.prepare().and_then(|()| client.round_trip()).context(*name)?;
-                        let start = Instant::now();
-                        while start.elapsed() < ROUND {
-                            let time = client.round_trip().context(*name)?;
-                            if round >= WARM_ROUNDS {
-                                latency::record(histogram, time);
-                            }
-                        }
-                    }
-                    switch.to(clients.len());
-                    loaded.prepare()?;
-                }
-                for rate in RATES {
-                    loads.push(open_loop::run(&mut loaded, rate)?);
-                    if loads.last().is_some_and(|(load, _)| load.is_saturated()) {
-                        break;
-                    }
-                }
-                anyhow::Ok(())
-            };
-            let result = measure();
+            let result =
+                pin_to_core(options.cores[1]).map_err(Into::into).and_then(|()| member(switch));
             switch.to(usize::MAX);
             result
         })
     };
-    // On a thread of its own, so that this one stays unpinned for the clusters.
-    std::thread::scope(|scope| scope.spawn(compare).join()).expect("no panic")?;
-    drop(servers);
-    let mut lanes: Vec<_> =
-        clients.into_iter().map(|(name, _, histogram)| (name, histogram)).collect();
-    for (name, holds) in [("kernel-quorum-memory", "memory"), ("kernel-quorum-disk", "disk")] {
+    // On a thread of its own, so that the next venue's other threads inherit no pinning.
+    std::thread::scope(|scope| scope.spawn(pinned).join()).expect("no panic")
+}
+
+fn interleave(lanes: Vec<Lane>, options: &Options) -> Result<results::Lanes> {
+    let split = |(name, server, client)| (server, (name, client, latency::histogram()));
+    let (servers, mut clients): (Vec<_>, Vec<(_, Box<dyn Client>, _)>) =
+        lanes.into_iter().map(split).unzip();
+    with_servers(servers, options, |switch| {
+        for round in 0..WARM_ROUNDS + options.rounds {
+            for (lane, (name, client, histogram)) in clients.iter_mut().enumerate() {
+                switch.to(lane);
+                client.prepare().and_then(|()| client.round_trip()).context(*name)?;
+                let start = Instant::now();
+                while start.elapsed() < ROUND {
+                    let time = client.round_trip().context(*name)?;
+                    if round >= WARM_ROUNDS {
+                        latency::record(histogram, time);
+                    }
+                }
+            }
+        }
+        Ok(())
+    })?;
+    Ok(clients.into_iter().map(|(name, _, histogram)| (name, histogram)).collect())
+}
+
+pub(crate) fn run(options: &Options, report: &mut Report) -> Result<()> {
+    // The default leaves room for a port or two; here there are a dozen.
+    let more_memory = |&argument| if argument == "256" { "1024" } else { argument };
+    let eal = Eal::init(&Eal::DEFAULT_ARGUMENTS.iter().map(more_memory).collect::<Vec<_>>())?;
+    let (near, far) = Port::memif_pair(eal, &PortConfig::default())?;
+    let usual = Plan::default();
+    let compared = vec![
+        lane("echo", echo::echo(near, far)),
+        lane("udp", on_memif(eal, &usual, Carrier::Udp)?),
+        lane("tcp", on_memif(eal, &usual, Carrier::Tcp)?),
+        lane(
+            "tcp-500-idle",
+            on_memif(eal, &Plan { idle_ports: IDLE_MEMBERS, ..usual }, Carrier::Tcp)?,
+        ),
+    ];
+    let mut lanes = interleave(compared, options)?;
+
+    // The rest come afterwards. Their journals' threads would lengthen the echo's tail, and so
+    // flatter every ratio to it.
+    let kernel = |name, carrier| anyhow::Ok(lane(name, lane::kernel_venue(carrier)?));
+    lanes.extend(interleave(
+        vec![kernel("kernel-udp", Carrier::Udp)?, kernel("kernel-tcp", Carrier::Tcp)?],
+        options,
+    )?);
+    let disk = on_memif(eal, &Plan { durability: "disk", ..usual }, Carrier::Udp)?;
+    lanes.extend(interleave(vec![lane("udp-disk", disk)], options)?);
+    for (name, holds) in [("quorum-memory", "memory"), ("quorum-disk", "disk")] {
         lanes.push((name, quorum::run(holds, ROUND * options.rounds).context(name)?));
     }
-    println!("Over memif unless a lane says kernel. memif is not a physical NIC.");
+
+    let (server, mut trader) = on_memif(eal, &Plan { ring_mib: 512, ..usual }, Carrier::Udp)?;
+    let loads = with_servers(vec![server], options, |_| {
+        trader.prepare()?;
+        let mut loads = Vec::new();
+        for rate in RATES {
+            loads.push(open_loop::run(&mut trader, rate)?);
+            if loads.last().is_some_and(|(load, _)| load.is_saturated()) {
+                break;
+            }
+        }
+        Ok(loads)
+    })?;
+    println!("Over memif, but for the kernel and quorum lanes. memif is not a physical NIC.");
     results::figures(&lanes, &loads, report);
     let write = |dir: &PathBuf| {
         results::write_files(dir, &lanes, &loads).with_context(|| dir.display().to_string())
