@@ -112,10 +112,28 @@ fn subject(command: &Command) -> Option<(u8, InstrumentId)> {
     }
 }
 
-/// Whether it is an order or a replacement. OUCH and RASH agree on the letters.
+/// Whether it is an order or a replacement.
 fn asks_to_trade(message: &[u8]) -> bool {
     match message {
-        [b'O' | b'U' | b'Q', ..] => true,
+        [b'O' | b'U', ..] => true,
+        // RASH's order for a cross goes on with a token, which is text. OUCH 5.0's Account Query
+        // has the same letter, but then a short binary length or nothing.
+        [b'Q', b' '..=b'~', ..] => true,
         _ => message.windows(6).any(|field| matches!(field, b"\x0135=D\x01" | b"\x0135=G\x01")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use insidequote_protocols::ouch5::{AccountQuery, Options};
+
+    use super::asks_to_trade;
+
+    /// A member that has spent its share of orders must still be able to log in and cancel.
+    #[test]
+    fn an_account_query_is_no_order_but_a_rash_cross_order_is() {
+        assert!(!asks_to_trade(&AccountQuery {}.to_bytes(&Options::NONE)));
+        assert!(!asks_to_trade(b"Q"));
+        assert!(asks_to_trade(b"QTOKEN         B000100"));
     }
 }
