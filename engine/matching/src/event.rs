@@ -19,6 +19,7 @@ pub trait Events {
 }
 
 impl Events for Vec<Event> {
+    #[inline]
     fn emit(&mut self, event: Event) {
         self.push(event);
     }

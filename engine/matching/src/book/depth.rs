@@ -10,10 +10,10 @@ use super::levels::{Lane, Level, LevelId, Levels, List, ListId};
 use super::offside::{Offside, Offsides, Sizes};
 use super::order::{Order, Status};
 use super::piece::{Flag, OrderId, Piece, PieceId};
-use super::slots::{Slot, Slots};
-use crate::arena::{Links, Ring};
+use super::slots::{Line, Slot, Slots};
+use crate::arena::Ring;
 use crate::placement::Placement;
-use crate::units::{BySide, Price, Quantity, Reach, Side, Volume};
+use crate::units::{BySide, InstrumentId, Price, Quantity, Reach, Side, Volume};
 
 /// One book's levels and set-aside orders.
 #[derive(Default)]
@@ -62,12 +62,11 @@ impl Sides {
     }
 
     pub(crate) fn set_aside(&mut self, slots: &mut Slots, id: OrderId) {
-        slots[id].in_queue = self.aside.push(slots, id, |piece| &mut piece.in_queue);
+        slots.join(Line::Queue, &mut self.aside, id);
     }
 
     pub(crate) fn bring_back(&mut self, slots: &mut Slots, id: OrderId) {
-        let links = slots[id].in_queue;
-        self.aside.remove(slots, (id, links), |piece| &mut piece.in_queue);
+        slots.leave(Line::Queue, &mut self.aside, id);
     }
 
     #[inline]
@@ -110,25 +109,49 @@ impl Depth {
             None => Lane::Dark,
         };
         let name = ListId::new(piece.instrument, side, lane);
-        let (at, links) = self.enqueue(sides, slots, id, (name, side, lane), (ranked, size));
+        let list = &mut sides.lists[lane as usize][side];
+        let at = self.levels.entry(list, name, side.reach(ranked));
+        self.enqueue(sides, slots, (id, size), at);
         let piece = &mut slots[id];
-        (piece.level, piece.in_queue, piece.shown) = (Some(at), links, shown.into());
+        (piece.level, piece.shown) = (Some(at), shown.into());
     }
 
-    /// The same for an unpegged order that shows where it ranks, and is about to take the next slot.
+    /// The level for an unpegged order that shows where it ranks, made if need be.
+    /// [`Depth::rank_new`] must follow.
+    #[inline(always)]
+    pub(crate) fn lit_level(
+        &mut self,
+        sides: &mut Sides,
+        instrument: InstrumentId,
+        (side, price): (Side, Price),
+    ) -> LevelId {
+        let list = &mut sides.lists[Lane::Lit as usize][side];
+        self.levels.entry(list, ListId::new(instrument, side, Lane::Lit), side.reach(price))
+    }
+
+    /// The same, if that takes no search.
+    #[inline(always)]
+    pub(crate) fn hinted_lit_level(
+        &mut self,
+        sides: &mut Sides,
+        instrument: InstrumentId,
+        (side, price): (Side, Price),
+    ) -> Option<LevelId> {
+        let (list, reach) = (&mut sides.lists[Lane::Lit as usize][side], side.reach(price));
+        self.levels.hinted_entry(list, ListId::new(instrument, side, Lane::Lit), reach).ok()
+    }
+
+    /// Puts an order that is about to take the next slot last at that level.
     #[inline(always)]
     pub(crate) fn rank_new(
         &mut self,
         sides: &mut Sides,
         slots: &mut Slots,
         order: &mut Piece,
-        price: Price,
+        at: LevelId,
     ) {
-        let (id, side, lane) = (slots.next_id(), order.side(), Lane::Lit);
-        let name = ListId::new(order.instrument, side, lane);
-        let (at, links) =
-            self.enqueue(sides, slots, id, (name, side, lane), (price, order.size.into()));
-        (order.level, order.in_queue, order.shown) = (Some(at), links, Some(price).into());
+        self.enqueue(sides, slots, (slots.next_id(), order.size.into()), at);
+        (order.status, order.level, order.shown) = (Status::Resting, Some(at), order.limit);
     }
 
     #[inline(always)]
@@ -136,21 +159,38 @@ impl Depth {
         &mut self,
         sides: &mut Sides,
         slots: &mut Slots,
-        id: PieceId,
-        (name, side, lane): (ListId, Side, Lane),
-        (price, size): (Price, Volume),
-    ) -> (LevelId, Links<Slot>) {
-        let at = self.levels.entry(&mut sides.lists[lane as usize][side], name, side.reach(price));
+        (id, size): (PieceId, Volume),
+        at: LevelId,
+    ) {
         let level = &mut self.levels[at];
         sides.note_size(level.size);
         level.size += size;
-        (at, level.queue.push(slots, id, |piece| &mut piece.in_queue))
+        slots.join(Line::Queue, &mut level.queue, id);
     }
 
     /// Takes a piece out of its level, if it is in one. It keeps its size.
     #[inline(always)]
     pub(crate) fn unrank(&mut self, sides: &mut Sides, slots: &mut Slots, id: PieceId) {
         self.discount(sides, slots, id, slots[id].size);
+    }
+
+    /// The same for a piece that is about to be vacated, and is in [`Lane::Lit`].
+    #[inline(always)]
+    pub(crate) fn unrank_lit(&mut self, sides: &mut Sides, slots: &mut Slots, id: PieceId) {
+        let piece = &slots[id];
+        let Some(at) = piece.level else { return };
+        let (level, side) = (&mut self.levels[at], piece.side());
+        level.size -= piece.size.into();
+        sides.note_size(level.size);
+        if slots.leave(Line::Queue, &mut level.queue, id) {
+            self.levels.remove(&mut sides.lists[Lane::Lit as usize][side], at);
+        }
+    }
+
+    /// Whether a piece is in [`Lane::Lit`].
+    #[inline(always)]
+    pub(crate) fn is_lit_unpegged(&self, piece: &Piece) -> bool {
+        piece.level.is_some_and(|at| self.levels[at].list.lane() == Lane::Lit)
     }
 
     /// Takes shares from a piece, which keeps its place unless none are left.
@@ -181,8 +221,7 @@ impl Depth {
         }
         if is_all {
             (piece.level, piece.shown) = (None, None.into());
-            let links = piece.in_queue;
-            if level.queue.remove(slots, (id, links), |piece| &mut piece.in_queue) {
+            if slots.leave(Line::Queue, &mut level.queue, id) {
                 self.levels.remove(&mut sides.lists[lane as usize][side], at);
             }
         }

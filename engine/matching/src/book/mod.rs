@@ -20,8 +20,9 @@ mod watch;
 pub(crate) use agenda::Agenda;
 pub(crate) use away::Away;
 pub(crate) use depth::{Depth, Sides};
+pub(crate) use levels::LevelId;
 pub(crate) use order::{Order, Status};
-pub(crate) use orders::Orders;
+pub(crate) use orders::{Bucket, Orders};
 pub(crate) use piece::{Flag, OrderId, Piece, PieceId};
 pub(crate) use slots::Slots;
 pub(crate) use trail::{Own, OwnQuotes, Signal, Trail};
@@ -46,6 +47,8 @@ pub(crate) struct Book {
     pub(crate) calm: bool,
     /// It is an equity that is trading in market hours, so plain orders take the short path.
     pub(crate) takes_plain: bool,
+    /// Its grid is the usual one for equities, which spares those orders a division.
+    pub(crate) is_in_cents: bool,
     /// Whether it is in its class's list of active books, and the next one there.
     pub(crate) active: bool,
     pub(crate) next_active: Option<InstrumentId>,

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::order::Status;
 use super::piece::{Extra, Flag, OrderId, Piece};
-use super::slots::{Slot, Slots};
+use super::slots::{Content, Line, Slot, Slots};
 use super::timers::Timers;
 use crate::arena::{Ring, filled, scatter};
 use crate::terms::{Terms, TimeInForce};
@@ -14,6 +14,10 @@ use crate::units::{OrderKey, PortId, Reference, Timestamp};
 /// Members count upward, so this many ids in a row have their buckets in a row, which the
 /// processor reads ahead.
 const RUN: u64 = 1_024;
+
+/// Where the order with some key is indexed, or would be.
+#[derive(Clone, Copy)]
+pub(crate) struct Bucket(usize);
 
 #[derive(Clone, Copy, Default)]
 struct PortOrders {
@@ -50,14 +54,19 @@ impl Orders {
     }
 
     #[inline(always)]
-    fn bucket(&self, key: OrderKey) -> usize {
-        let run = (key.id.0 / RUN) ^ (u64::from(key.port.0) << 48);
-        scatter(run, self.buckets.len() - RUN as usize) + (key.id.0 % RUN) as usize
+    pub(crate) fn bucket(&self, key: OrderKey) -> Bucket {
+        let run = (key.id.0 / RUN) ^ (u64::from(key.port.0) << 40);
+        Bucket(scatter(run, self.buckets.len() - RUN as usize) + (key.id.0 % RUN) as usize)
     }
 
     #[inline(always)]
     pub(crate) fn find(&self, key: OrderKey) -> Option<OrderId> {
-        let mut id = self.buckets[self.bucket(key)]?;
+        self.find_in(self.bucket(key), key)
+    }
+
+    #[inline(always)]
+    pub(crate) fn find_in(&self, bucket: Bucket, key: OrderKey) -> Option<OrderId> {
+        let mut id = self.buckets[bucket.0]?;
         while self.slots[id].key() != key {
             id = self.slots[id].next_in_bucket?;
         }
@@ -73,7 +82,7 @@ impl Orders {
     /// Unless [`Orders::has_room`].
     #[inline(always)]
     pub(crate) fn insert(&mut self, order: Piece, terms: &Terms) -> OrderId {
-        let id = self.insert_simple(order);
+        let id = self.insert_simple(self.bucket(order.key()), order);
         if Extra::is_needed(terms) {
             self.add_extra(id, terms);
         }
@@ -82,14 +91,14 @@ impl Orders {
 
     /// The same for an order that needs no extra.
     #[inline(always)]
-    pub(crate) fn insert_simple(&mut self, mut order: Piece) -> OrderId {
-        let (id, bucket) = (self.slots.next_id(), self.bucket(order.key()));
-        self.unclaimed -= 1;
-        order.next_in_bucket = self.buckets[bucket].replace(id);
+    pub(crate) fn insert_simple(&mut self, bucket: Bucket, mut order: Piece) -> OrderId {
         let port = &mut self.ports[order.port.index()];
+        self.unclaimed -= 1;
+        order.next_in_bucket = self.buckets[bucket.0].replace(self.slots.next_id());
+        let id = self.slots.fill(Content::Piece(order));
         port.count += 1;
-        order.in_port = port.ring.push(&mut self.slots, id, |order| &mut order.in_port);
-        self.slots.fill(Slot::Piece(order))
+        self.slots.join(Line::Port, &mut port.ring, id);
+        id
     }
 
     #[inline(never)]
@@ -97,11 +106,11 @@ impl Orders {
         self.unclaimed -= claim(terms) - 1;
         let mut extra = Extra::new(terms);
         let TimeInForce::Until(time) = terms.time_in_force else {
-            self.slots[id].kin = Some(self.slots.fill(Slot::Extra(extra)));
+            self.slots[id].kin = Some(self.slots.fill(Content::Extra(extra)));
             return;
         };
         extra.deadline = (time, self.slots[id].stamp);
-        self.slots[id].kin = Some(self.slots.fill(Slot::Extra(extra)));
+        self.slots[id].kin = Some(self.slots.fill(Content::Extra(extra)));
         self.timers.start(&mut self.slots, id);
     }
 
@@ -128,36 +137,43 @@ impl Orders {
         if !self.slots[id].is_simple() {
             self.remove_extra(id);
         }
-        self.remove_simple(id);
-    }
-
-    /// The same for one that has no extra.
-    #[inline(always)]
-    pub(crate) fn remove_simple(&mut self, id: OrderId) {
         let order = &mut self.slots[id];
-        let (key, next, links) = (order.key(), order.next_in_bucket, order.in_port);
+        let (key, next) = (order.key(), order.next_in_bucket);
         if order.is(Flag::Awake) {
             order.status = Status::Gone;
         } else {
             self.slots.vacate(id);
         }
-        self.unindex(id, key, next);
-        self.unclaimed += 1;
-        let port = &mut self.ports[key.port.index()];
+        self.forget(id, key.port, self.bucket(key), next);
+    }
+
+    /// The same for one that [is plain](Piece::is_plain).
+    #[inline(always)]
+    pub(crate) fn remove_plain(&mut self, id: OrderId, bucket: Bucket) {
+        let Piece { port, next_in_bucket, .. } = self.slots[id];
+        self.slots.vacate(id);
+        self.forget(id, port, bucket, next_in_bucket);
+    }
+
+    #[inline(always)]
+    fn forget(&mut self, id: OrderId, port: PortId, bucket: Bucket, next: Option<OrderId>) {
+        let port = &mut self.ports[port.index()];
         port.count -= 1;
-        port.ring.remove(&mut self.slots, (id, links), |order| &mut order.in_port);
+        self.unclaimed += 1;
+        self.slots.leave(Line::Port, &mut port.ring, id);
+        self.unindex(id, bucket, next);
     }
 
     /// Gives an order another id on the same port.
     pub(crate) fn rename(&mut self, id: OrderId, key: OrderKey) {
-        self.unindex(id, self.slots[id].key(), self.slots[id].next_in_bucket);
+        self.unindex(id, self.bucket(self.slots[id].key()), self.slots[id].next_in_bucket);
         self.slots[id].id = key.id;
-        self.slots[id].next_in_bucket = self.buckets[self.bucket(key)].replace(id);
+        self.slots[id].next_in_bucket = self.buckets[self.bucket(key).0].replace(id);
     }
 
     #[inline(always)]
-    fn unindex(&mut self, id: OrderId, key: OrderKey, next: Option<OrderId>) {
-        let mut link = &mut self.buckets[self.bucket(key)];
+    fn unindex(&mut self, id: OrderId, bucket: Bucket, next: Option<OrderId>) {
+        let mut link = &mut self.buckets[bucket.0];
         while let Some(before) = link.filter(|&at| at != id) {
             link = &mut self.slots[before].next_in_bucket;
         }
@@ -171,8 +187,7 @@ impl Orders {
 
     /// The same port's next oldest.
     pub(crate) fn next_in_port(&self, id: OrderId) -> Option<OrderId> {
-        let order = &self.slots[id];
-        self.ports[order.port.index()].ring.after(&order.in_port)
+        self.slots.after(Line::Port, self.ports[self.slots[id].port.index()].ring, id)
     }
 
     /// Oldest first.
@@ -193,6 +208,11 @@ impl Orders {
     #[inline]
     pub(crate) fn next_expiry(&self) -> Option<Timestamp> {
         self.timers.soonest()
+    }
+
+    #[inline(always)]
+    pub(crate) fn may_expire(&self, now: Timestamp) -> bool {
+        self.timers.may_be_due(now)
     }
 
     /// The first order whose time has come, which then has no timer.

@@ -4,12 +4,14 @@
 //! also holds the order's terms. The rarer terms go in an [`Extra`], and a reserve order's
 //! displayed parts are pieces of their own.
 
+use std::num::NonZeroU32;
+
 use super::levels::LevelId;
 use super::order::Status;
 use super::slots::Slot;
 use super::style::Style;
 use super::watch::Sleeper;
-use crate::arena::{Id, Links};
+use crate::arena::Id;
 use crate::placement::{Obstacle, Placement};
 use crate::port::Handling;
 use crate::reason::{Basis, Reason};
@@ -56,16 +58,14 @@ pub(crate) enum Flag {
 const BASIS_BITS: u8 = 0xF;
 const _: () = assert!(Basis::ALL.len() <= BASIS_BITS as usize + 1);
 
-/// In this order, what a neighbour changes is in one cache line.
-#[repr(C, align(32))]
+/// In this order, what a search reads is in one cache line.
+#[repr(C)]
 pub(crate) struct Piece {
     pub(crate) status: Status,
     flags: u8,
     pub(super) port: PortId,
     pub(super) next_in_bucket: Option<OrderId>,
     pub(super) id: ClientOrderId,
-    pub(super) in_queue: Links<Slot>,
-    pub(super) in_port: Links<Slot>,
 
     /// Where it is ranked.
     pub(super) level: Option<LevelId>,
@@ -110,8 +110,6 @@ impl Piece {
             port: key.port,
             next_in_bucket: None,
             id: key.id,
-            in_queue: Links::default(),
-            in_port: Links::default(),
             level: None,
             size: terms.quantity - executed,
             instrument,
@@ -150,16 +148,20 @@ impl Piece {
         self.shown.get()
     }
 
-    /// Whether it may be watched.
-    #[inline]
-    pub(crate) fn may_sleep(&self) -> bool {
-        self.sleeper.is_some()
-    }
-
     /// Whether it is a whole order, with none of the rarer terms.
     #[inline]
     pub(crate) fn is_simple(&self) -> bool {
         self.kin.is_none()
+    }
+
+    /// Whether it is simple, rests, and is neither watched nor on the agenda. Then its queue and
+    /// the indexes are all that know of it.
+    #[inline(always)]
+    pub(crate) fn is_plain(&self) -> bool {
+        (self.status == Status::Resting)
+            & !self.is(Flag::Awake)
+            & self.is_simple()
+            & self.sleeper.is_none()
     }
 
     pub(crate) fn is_market(&self) -> bool {
@@ -198,8 +200,9 @@ impl Piece {
 pub(crate) struct Extra {
     offset: Offset,
     discretion: MaybePrice,
-    pub(crate) show: Option<Quantity>,
-    minimum: Option<Quantity>,
+    /// These two are zero for none.
+    show: Quantity,
+    minimum: Quantity,
     pub(crate) iso: Option<Iso>,
     routable: bool,
     cross: Option<Cross>,
@@ -207,8 +210,8 @@ pub(crate) struct Extra {
 
     /// When a timed order expires, and its place among those that expire then.
     pub(super) deadline: (Timestamp, Reference),
-    /// Where it is among the timers, while it has one.
-    pub(super) timer: Option<u32>,
+    /// Where it is among the timers, counting from 1, while it has one.
+    pub(super) timer: Option<NonZeroU32>,
     pub(crate) routed_at: MaybePrice,
     /// What to leave of a routed order when it comes back, and why.
     pub(crate) pending_cut: Option<(Quantity, Reason)>,
@@ -238,6 +241,7 @@ impl Extra {
         let &Terms { offset, discretion, show, minimum, iso, routable, cross, protection, .. } =
             terms;
         let discretion = discretion.into();
+        let [show, minimum] = [show, minimum].map(Option::unwrap_or_default);
         Self {
             offset,
             discretion,
@@ -252,10 +256,16 @@ impl Extra {
     }
 
     #[inline]
+    pub(super) fn has_reserve(&self) -> bool {
+        self.show > Quantity::ZERO
+    }
+
+    #[inline]
     pub(super) fn complete(&self, terms: &mut Terms) {
         let &Self { offset, discretion, show, minimum, iso, routable, cross, protection, .. } =
             self;
         let discretion = discretion.get();
+        let [show, minimum] = [show, minimum].map(|size| (size > Quantity::ZERO).then_some(size));
         *terms =
             Terms { offset, discretion, show, minimum, iso, routable, cross, protection, ..*terms };
     }

@@ -5,16 +5,33 @@ use std::ops::{Index, IndexMut};
 
 use super::order::Status;
 use super::piece::{Extra, OrderId, Piece, PieceId};
-use crate::arena::{Id, Ring, Table};
+use crate::arena::{Id, Links, Ring, Table};
 use crate::placement::Placement;
 use crate::terms::Terms;
 use crate::units::{Quantity, Reference, Timestamp};
 
-pub(crate) enum Slot {
+/// The links are outside the enum, so that a neighbour changes them without reading the slot.
+#[repr(C, align(32))]
+pub(crate) struct Slot {
+    /// By [`Line`].
+    links: [Links<Slot>; 2],
+    content: Content,
+}
+
+pub(super) enum Content {
     Piece(Piece),
     Extra(Extra),
     /// With the next vacant slot.
     Vacant(Option<Id<Slot>>),
+}
+
+/// The rings that a piece can be in at once.
+#[derive(Clone, Copy)]
+pub(super) enum Line {
+    /// At its level, or among those that are set aside.
+    Queue,
+    /// Among its port's orders.
+    Port,
 }
 
 const _: () = assert!(size_of::<Slot>() == 96);
@@ -32,7 +49,8 @@ fn mismatch() -> ! {
 
 impl Slots {
     pub(super) fn new(capacity: u32) -> Self {
-        let (table, vacant) = Table::new(capacity, Slot::Vacant);
+        let slot = |next| Slot { links: Default::default(), content: Content::Vacant(next) };
+        let (table, vacant) = Table::new(capacity, slot);
         Self { table, vacant }
     }
 
@@ -43,10 +61,10 @@ impl Slots {
     }
 
     #[inline(always)]
-    pub(super) fn fill(&mut self, value: Slot) -> Id<Slot> {
+    pub(super) fn fill(&mut self, value: Content) -> Id<Slot> {
         let id = self.next_id();
-        let slot = &mut self.table[id];
-        let Slot::Vacant(next) = *slot else { mismatch() };
+        let slot = &mut self.table[id].content;
+        let Content::Vacant(next) = *slot else { mismatch() };
         self.vacant = next;
         *slot = value;
         id
@@ -54,7 +72,28 @@ impl Slots {
 
     #[inline]
     pub(crate) fn vacate(&mut self, id: Id<Slot>) {
-        self.table[id] = Slot::Vacant(self.vacant.replace(id));
+        self.table[id].content = Content::Vacant(self.vacant.replace(id));
+    }
+
+    /// Puts a slot last in a ring. It may be filled afterwards.
+    #[inline(always)]
+    pub(super) fn join(&mut self, line: Line, ring: &mut Ring<Slot>, id: PieceId) {
+        let table = self.table.slots();
+        table[id].links[line as usize] =
+            ring.push(table, id, |slot| &mut slot.links[line as usize]);
+    }
+
+    /// Returns whether that left the ring empty.
+    #[inline(always)]
+    pub(super) fn leave(&mut self, line: Line, ring: &mut Ring<Slot>, id: PieceId) -> bool {
+        let table = self.table.slots();
+        let links = table[id].links[line as usize];
+        ring.remove(table, (id, links), |slot| &mut slot.links[line as usize])
+    }
+
+    #[inline]
+    pub(super) fn after(&self, line: Line, ring: Ring<Slot>, id: PieceId) -> Option<PieceId> {
+        ring.after(&self.table[id].links[line as usize])
     }
 
     /// An empty displayed part for a reserve order, in no queue.
@@ -70,7 +109,7 @@ impl Slots {
             terms.quantity,
         );
         (peak.status, peak.kin) = (Status::Peak, Some(id));
-        let peak = self.fill(Slot::Piece(peak));
+        let peak = self.fill(Content::Piece(peak));
         let peaks = &mut self.extra_mut(id).expect("a reserve order has one").peaks;
         *peaks = [peaks[0].or(peaks[1]), Some(peak)];
         peak
@@ -84,21 +123,21 @@ impl Slots {
 
     #[inline]
     pub(crate) fn extra(&self, id: OrderId) -> Option<&Extra> {
-        let Slot::Extra(extra) = &self.table[self[id].kin?] else { mismatch() };
+        let Content::Extra(extra) = &self.table[self[id].kin?].content else { mismatch() };
         Some(extra)
     }
 
     #[inline]
     pub(crate) fn extra_mut(&mut self, id: OrderId) -> Option<&mut Extra> {
         let at = self[id].kin?;
-        let Slot::Extra(extra) = &mut self.table[at] else { mismatch() };
+        let Content::Extra(extra) = &mut self.table[at].content else { mismatch() };
         Some(extra)
     }
 
     /// The extra of an order that has a reserve.
     #[inline]
     pub(crate) fn reserve(&self, id: OrderId) -> Option<&Extra> {
-        self.extra(id).filter(|extra| extra.show.is_some())
+        self.extra(id).filter(|extra| extra.has_reserve())
     }
 
     /// Keeps what its pieces' own places do not say of where an order rests.
@@ -155,7 +194,7 @@ impl Slots {
     /// The piece behind `id` in `queue`.
     #[inline]
     pub(crate) fn behind(&self, queue: Ring<Slot>, id: PieceId) -> Option<PieceId> {
-        queue.after(&self[id].in_queue)
+        self.after(Line::Queue, queue, id)
     }
 
     pub(super) fn queued(&self, queue: Ring<Slot>) -> impl Iterator<Item = PieceId> {
@@ -168,7 +207,7 @@ impl Index<PieceId> for Slots {
 
     #[inline(always)]
     fn index(&self, id: PieceId) -> &Piece {
-        let Slot::Piece(piece) = &self.table[id] else { mismatch() };
+        let Content::Piece(piece) = &self.table[id].content else { mismatch() };
         piece
     }
 }
@@ -176,7 +215,7 @@ impl Index<PieceId> for Slots {
 impl IndexMut<PieceId> for Slots {
     #[inline(always)]
     fn index_mut(&mut self, id: PieceId) -> &mut Piece {
-        let Slot::Piece(piece) = &mut self.table[id] else { mismatch() };
+        let Content::Piece(piece) = &mut self.table[id].content else { mismatch() };
         piece
     }
 }

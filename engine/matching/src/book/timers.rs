@@ -1,5 +1,7 @@
 //! The timed orders, as a binary heap in which each order knows its place.
 
+use std::num::NonZeroU32;
+
 use super::piece::OrderId;
 use super::slots::Slots;
 use crate::arena::touched;
@@ -7,8 +9,11 @@ use crate::units::{Reference, Timestamp};
 
 pub(crate) struct Timers {
     heap: Vec<OrderId>,
-    soonest: Option<Timestamp>,
+    /// [`NEVER`] when there is none, so that every command pays one comparison.
+    soonest: Timestamp,
 }
+
+const NEVER: Timestamp = Timestamp(u64::MAX);
 
 fn deadline(slots: &Slots, id: OrderId) -> (Timestamp, Reference) {
     slots.extra(id).expect("a timed order has one").deadline
@@ -16,17 +21,23 @@ fn deadline(slots: &Slots, id: OrderId) -> (Timestamp, Reference) {
 
 impl Timers {
     pub(super) fn new(capacity: u32) -> Self {
-        Self { heap: touched(capacity as usize), soonest: None }
+        Self { heap: touched(capacity as usize), soonest: NEVER }
     }
 
     #[inline]
     pub(crate) fn soonest(&self) -> Option<Timestamp> {
-        self.soonest
+        self.heap.first().map(|_| self.soonest)
+    }
+
+    /// If not, none is.
+    #[inline(always)]
+    pub(crate) fn may_be_due(&self, now: Timestamp) -> bool {
+        self.soonest <= now
     }
 
     /// The order that expires first, if its time has come.
     pub(crate) fn due(&self, now: Timestamp) -> Option<OrderId> {
-        self.heap.first().copied().filter(|_| self.soonest <= Some(now))
+        self.heap.first().copied().filter(|_| self.may_be_due(now))
     }
 
     pub(super) fn start(&mut self, slots: &mut Slots, id: OrderId) {
@@ -36,8 +47,9 @@ impl Timers {
 
     pub(crate) fn stop(&mut self, slots: &mut Slots, id: OrderId) {
         if let Some(at) = slots.extra_mut(id).and_then(|extra| extra.timer.take()) {
-            self.heap.swap_remove(at as usize);
-            self.sift(slots, at as usize);
+            let at = at.get() as usize - 1;
+            self.heap.swap_remove(at);
+            self.sift(slots, at);
         }
     }
 
@@ -50,11 +62,12 @@ impl Timers {
             let child = children.min_by_key(|&child| key(child)).filter(|&it| key(it) < key(at));
             let next = parent.or(child).unwrap_or(at);
             self.heap.swap(at, next);
-            slots.extra_mut(self.heap[at]).expect("a timed order has one").timer = Some(at as u32);
+            slots.extra_mut(self.heap[at]).expect("a timed order has one").timer =
+                NonZeroU32::new(at as u32 + 1);
             if std::mem::replace(&mut at, next) == next {
                 break;
             }
         }
-        self.soonest = self.heap.first().map(|&id| deadline(slots, id).0);
+        self.soonest = self.heap.first().map_or(NEVER, |&id| deadline(slots, id).0);
     }
 }

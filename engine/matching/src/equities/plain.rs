@@ -43,7 +43,7 @@ pub(crate) fn limit(terms: &Terms, market: &Market) -> Option<Price> {
         return None;
     };
     let is_free = (Quantity(1)..=Quantity::MAX).contains(&quantity)
-        && market.grid().contains(limit)
+        && ((market.book.is_in_cents && limit.is_whole_cents()) || market.grid().contains(limit))
         && !(market.book.price_test && terms.is_short())
         && market.book.bands.is_none_or(|bands| side.reaches(price_bands::far(bands, side), limit));
     is_free.then_some(limit)

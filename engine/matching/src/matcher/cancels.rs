@@ -1,37 +1,46 @@
 //! Cancelling one order, many orders, and those whose time has come.
 
 use super::Matcher;
-use crate::book::{OrderId, Status};
+use crate::book::OrderId;
 use crate::command::Refusal;
 use crate::common::require;
-use crate::event::Events;
+use crate::event::{Event, Events};
 use crate::reason::Reason;
+use crate::turn::Store;
 use crate::units::{InstrumentId, OrderKey, PortId, Quantity, Side};
 
 impl Matcher {
+    /// By value, the key's port would be loaded wider than it was just stored, which stalls.
     #[inline(never)]
     pub(super) fn cut(
         &mut self,
-        key: OrderKey,
+        &key: &OrderKey,
         leave: Quantity,
         reason: Reason,
         out: &mut impl Events,
     ) -> Result<(), Refusal> {
-        let id = self.store.orders.find(key).ok_or(Refusal::UnknownOrder)?;
-        let order = &self.store.orders[id];
-        if leave > Quantity::ZERO || order.status != Status::Resting || !order.is_simple() {
+        let Store { orders, depth, .. } = &self.store;
+        let bucket = orders.bucket(key);
+        let id = orders.find_in(bucket, key).ok_or(Refusal::UnknownOrder)?;
+        let order = &orders[id];
+        if leave > Quantity::ZERO || !order.is_plain() || !depth.is_lit_unpegged(order) {
             self.cut_in_full(id, leave, reason, out);
             return Ok(());
         }
-        let (instrument, side, shown) = (order.instrument, order.side(), order.shown());
+        // First, when little is yet in registers for a call to disturb.
+        let (instrument, quantity, none) = (order.instrument, order.size, Quantity::ZERO);
+        out.emit(Event::Unshown { instrument, reference: order.reference, quantity, left: none });
+        out.emit(Event::Cancelled { order: key, quantity, open: none, reason });
+        let (side, shown) = (order.side(), order.shown());
         let mut turn = self.turn(instrument, out);
-        turn.cancel_simple(id, reason);
+        turn.retire_plain(id, bucket);
         if !(turn.book.takes_plain && turn.is_still()) {
             self.finish(instrument, shown.map(|price| (side, price)), out);
         }
         Ok(())
     }
 
+    #[cold]
     #[inline(never)]
     fn cut_in_full(&mut self, id: OrderId, leave: Quantity, reason: Reason, out: &mut impl Events) {
         let mut turn = self.turn(self.store.orders[id].instrument, out);

@@ -72,22 +72,21 @@ impl Matcher {
     ///
     /// # Errors
     /// When the command has no effect, though what fell due still happens.
-    #[inline]
+    #[inline(always)]
     pub fn apply(
         &mut self,
         now: Timestamp,
         command: &Command,
         out: &mut impl Events,
     ) -> Result<(), Refusal> {
-        self.store.clock.now = now.max(self.store.clock.now);
-        let is_due =
-            |time: Option<Timestamp>| time.is_some_and(|time| time <= self.store.clock.now);
-        if is_due(self.store.orders.next_expiry()) || is_due(self.maker_change) {
+        let now = now.max(self.store.clock.now);
+        self.store.clock.now = now;
+        if self.store.orders.may_expire(now) || matches!(self.maker_change, Some(at) if at <= now) {
             self.catch_up(out);
         }
         match *command {
             Command::Enter(ref new) => self.enter(new, out),
-            Command::Cancel { order, leave } => self.cut(order, leave, Reason::User, out),
+            Command::Cancel { ref order, leave } => self.cut(order, leave, Reason::User, out),
             Command::Away { instrument, ref bid, ref offer } => {
                 self.quote(instrument, [bid, offer], out)
             }
@@ -102,7 +101,7 @@ impl Matcher {
             Command::Enter(_) | Command::Cancel { .. } | Command::Away { .. } | Command::Tick => {
                 Ok(())
             }
-            Command::Revoke { order, reason } => self.cut(order, Quantity::ZERO, reason, out),
+            Command::Revoke { ref order, reason } => self.cut(order, Quantity::ZERO, reason, out),
             Command::CancelAll { port, reason } => {
                 self.mass_cancel(Some(port), None, None, reason, out)
             }
@@ -186,7 +185,10 @@ impl Matcher {
     /// When a [`Command::Tick`] is next needed, if no other command comes first.
     #[inline]
     pub fn next_deadline(&self) -> Option<Timestamp> {
-        [self.store.orders.next_expiry(), self.maker_change].into_iter().flatten().min()
+        match (self.store.orders.next_expiry(), self.maker_change) {
+            (Some(expiry), Some(change)) => Some(expiry.min(change)),
+            (expiry, change) => expiry.or(change),
+        }
     }
 
     // The short paths are functions of their own, so that each has the registers to itself.
@@ -215,6 +217,7 @@ impl Matcher {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn enter_in_full(&mut self, new: &NewOrder, undone: Undone, out: &mut impl Events) {
         if new.instrument.index() >= self.books.len() {

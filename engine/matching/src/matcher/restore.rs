@@ -205,6 +205,7 @@ fn check(order: &SavedOrder, rules: &Rules) -> Result<(), RestoreError> {
     let sizes = Quantity::ZERO < order.open
         && order.open <= terms.quantity.saturating_sub(order.executed)
         && terms.quantity <= Quantity::MAX
+        && terms.minimum != Some(Quantity::ZERO)
         && terms.show.is_none_or(|show| show > Quantity::ZERO && terms.is_displayed());
     require(sizes, Inconsistent("an order has an impossible size"))?;
     let prices = [terms.limit, terms.discretion, order.guard, order.routed_at];

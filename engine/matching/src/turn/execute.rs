@@ -30,14 +30,13 @@ impl<E: Events> Turn<'_, E> {
         Fill { open: self.after_loss(id), shown, ..fill }
     }
 
-    /// The same for a simple order that rests, which is one piece in one queue.
+    /// The same for a plain order that shows where it ranks.
     #[inline(always)]
-    pub(super) fn fill_simple(&mut self, id: OrderId, quantity: Quantity) -> Fill {
-        let piece = &self.store.orders[id];
-        let (open, may_sleep) = (piece.size - quantity, piece.may_sleep());
+    pub(super) fn fill_plain(&mut self, id: OrderId, quantity: Quantity) -> Fill {
+        let open = self.store.orders[id].size - quantity;
         let (shown, fill) = (self.showing(id), self.record(id, quantity));
         if open == Quantity::ZERO {
-            self.retire_simple(id, may_sleep);
+            self.retire_plain(id, self.store.orders.bucket(fill.order));
         } else {
             self.reduce(id, id, quantity);
         }

@@ -23,7 +23,7 @@ use crate::market::Market;
 use crate::port::Port;
 use crate::settings::Rules;
 use crate::units::{
-    BySide, ClassId, Firm, InstrumentId, MatchNumber, Price, Quote, Reference, Side,
+    BySide, ClassId, Firm, Grid, InstrumentId, MatchNumber, Price, Quote, Reference, Side,
 };
 
 /// Counts of the steps whose number must not grow with the size of the books.
@@ -159,6 +159,7 @@ impl<E: Events> Turn<'_, E> {
     /// Notes what the next command may take for granted.
     fn take_stock(&mut self) {
         self.book.takes_plain = equities::plain::applies(&self.market());
+        self.book.is_in_cents = *self.market().grid() == Grid::EQUITY;
         self.book.calm =
             !(self.book.opening || self.book.sides.overlap() || self.may_use_discretion());
     }

@@ -3,7 +3,7 @@
 //! Market data comes from here and from trades, and speaks of displayed pieces only.
 
 use super::{Store, Turn};
-use crate::book::{OrderId, PieceId, Status};
+use crate::book::{Bucket, OrderId, PieceId, Status};
 use crate::event::{Event, Events, Priced};
 use crate::placement::Placement;
 use crate::reason::Reason;
@@ -183,24 +183,12 @@ impl<E: Events> Turn<'_, E> {
         self.out.emit(Event::Cancelled { order, quantity, open: Quantity::ZERO, reason });
     }
 
-    /// The same for a simple order that rests, which is one piece in one queue.
+    /// Ends a plain order that shows where it ranks, without a word to its owner.
     #[inline(always)]
-    pub(crate) fn cancel_simple(&mut self, id: OrderId, reason: Reason) {
-        let piece = &self.store.orders[id];
-        let (order, quantity, may_sleep) = (piece.key(), piece.size, piece.may_sleep());
-        self.unshow(id, quantity);
-        self.out.emit(Event::Cancelled { order, quantity, open: Quantity::ZERO, reason });
-        self.retire_simple(id, may_sleep);
-    }
-
-    #[inline(always)]
-    pub(super) fn retire_simple(&mut self, id: OrderId, may_sleep: bool) {
-        let Store { orders, depth, watches, .. } = &mut *self.store;
-        depth.unrank(&mut self.book.sides, orders, id);
-        if may_sleep {
-            watches.unwatch(orders, id);
-        }
-        orders.remove_simple(id);
+    pub(crate) fn retire_plain(&mut self, id: OrderId, bucket: Bucket) {
+        let Store { orders, depth, .. } = &mut *self.store;
+        depth.unrank_lit(&mut self.book.sides, orders, id);
+        orders.remove_plain(id, bucket);
     }
 
     /// Ends an order, without a word to its owner.

@@ -57,6 +57,12 @@ impl Price {
         Self::ZERO < self && self <= Self::MAX
     }
 
+    /// Whether it is in range, and has no fraction of a cent.
+    #[inline]
+    pub(crate) fn is_whole_cents(self) -> bool {
+        self.is_in_range() && self.0.is_multiple_of(Self::cents(1).0)
+    }
+
     pub(crate) fn midpoint(self, other: Self) -> Self {
         Self(self.0.midpoint(other.0))
     }
