@@ -31,24 +31,25 @@ pub(super) enum Route {
 
 impl Host {
     /// Notes where `peer` was heard from, so that a reply never waits for ARP.
-    #[inline]
+    #[inline(always)]
     pub(super) fn learn(&mut self, peer: Ipv4Addr, mac: Mac) {
         let neighbour =
             Neighbour { mac: Some(mac), stale_at: self.now + FRESH_FOR, ask_at: Duration::ZERO };
         self.neighbours.set(peer, neighbour);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn route(&mut self, link: &mut impl Transmit, to: Ipv4Addr) -> Route {
         if to.is_multicast() {
             return Route::Via(group_mac(to));
         }
-        let known = self.neighbours.get(to).unwrap_or_default();
-        match known.mac {
-            Some(mac) if self.now < known.stale_at => Route::Via(mac),
-            _ => match self.next_hop(to) {
+        match self.neighbours.get(to) {
+            Some(&Neighbour { mac: Some(mac), stale_at, .. }) if self.now < stale_at => {
+                Route::Via(mac)
+            }
+            known => match self.next_hop(to) {
                 Some(hop) => self.resolve(link, hop),
-                None => known.mac.map_or(Route::Unreachable, Route::Via),
+                None => known.and_then(|it| it.mac).map_or(Route::Unreachable, Route::Via),
             },
         }
     }
@@ -59,8 +60,9 @@ impl Host {
     }
 
     /// A stale address stays in use while it is confirmed, so that traffic never pauses.
+    #[cold]
     fn resolve(&mut self, link: &mut impl Transmit, hop: Ipv4Addr) -> Route {
-        let mut known = self.neighbours.get(hop).unwrap_or_default();
+        let mut known = self.neighbours.get(hop).copied().unwrap_or_default();
         let due = self.now >= known.stale_at.max(known.ask_at);
         if due && self.send_arp(link, BROADCAST, REQUEST, ([0; 6], hop)) {
             known.ask_at = self.now + ASK_INTERVAL;

@@ -2,16 +2,15 @@
 
 use std::net::Ipv4Addr;
 
-use smoltcp::wire::{IpProtocol, Ipv4Packet, checksum};
+use smoltcp::wire::{IpProtocol, Ipv4Packet};
 
+use super::checksum::Sum;
 use crate::Mac;
 
 pub(super) const ETHER_TYPE_IPV4: u16 = 0x0800;
 pub(super) const ETHER_TYPE_ARP: u16 = 0x0806;
 pub(super) const ETHER_TYPE_VLAN: u16 = 0x8100;
 pub(super) const IP_HEADER_BYTES: usize = 20;
-/// The ones' complement sum of anything that includes its own correct checksum.
-const GOOD_SUM: u16 = 0xffff;
 
 /// Why a frame went no further.
 #[derive(Clone, Copy)]
@@ -39,7 +38,7 @@ pub(super) struct Ethernet<'a> {
 }
 
 impl<'a> Ethernet<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(mut bytes: &'a [u8]) -> Result<Self, Discard> {
         let destination = take(&mut bytes)?;
         let source = take(&mut bytes)?;
@@ -66,7 +65,7 @@ pub(super) struct Packet<'a> {
 }
 
 impl<'a> Packet<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(frame: &Ethernet<'a>, checksums_verified: bool) -> Result<Self, Discard> {
         let ip = Ipv4Packet::new_checked(frame.payload)?;
         let bytes = &frame.payload[..ip.total_len().into()];
@@ -101,35 +100,28 @@ impl<'a> Packet<'a> {
     }
 
     /// Checks the UDP or TCP checksum of `segment`, unless the device has.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check_segment(&self, segment: &[u8]) -> Result<(), Discard> {
         if self.checksums_verified {
             return Ok(());
         }
-        let length = segment.len() as u32;
-        let pseudo =
-            checksum::pseudo_header_v4(&self.source, &self.destination, self.protocol, length);
-        match checksum::combine(&[pseudo, checksum::data(segment)]) {
-            GOOD_SUM => Ok(()),
-            _ => Err(Discard::Malformed),
-        }
+        let ends = [self.source, self.destination];
+        let sum = Sum::of_pseudo_header(ends, self.protocol, segment.len()) + Sum::of(segment);
+        sum.is_good().then_some(()).ok_or(Discard::Malformed)
     }
 }
 
 /// Checks bytes that hold their own checksum.
-#[inline]
+#[inline(always)]
 pub(super) fn check_sum(bytes: &[u8]) -> Result<(), Discard> {
-    match checksum::data(bytes) {
-        GOOD_SUM => Ok(()),
-        _ => Err(Discard::Malformed),
-    }
+    Sum::of(bytes).is_good().then_some(()).ok_or(Discard::Malformed)
 }
 
 /// Writes the checksum of `bytes` into its field at `offset`.
 #[inline]
 pub(super) fn fill_sum(bytes: &mut [u8], offset: usize) {
     bytes[offset..offset + 2].fill(0);
-    let sum = !checksum::data(bytes);
+    let sum = !Sum::of(bytes).fold();
     bytes[offset..offset + 2].copy_from_slice(&sum.to_be_bytes());
 }
 

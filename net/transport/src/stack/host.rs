@@ -3,15 +3,19 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use smoltcp::wire::{IpProtocol, Ipv4Packet, checksum};
+use smoltcp::wire::IpProtocol;
 
 use super::Subnet;
-use super::frame::{ETHER_TYPE_IPV4, ETHER_TYPE_VLAN, IP_HEADER_BYTES, fill_sum};
+use super::checksum::Sum;
+use super::frame::{ETHER_TYPE_IPV4, ETHER_TYPE_VLAN, IP_HEADER_BYTES};
 use super::neighbours::Neighbours;
 use crate::{Counters, Mac, Offload, Transmit};
 
 const UNICAST_HOPS: u8 = 64;
+const DONT_FRAGMENT: u16 = 0x4000;
 pub(super) const IP_CHECKSUM_OFFSET: usize = 10;
+const UDP_CHECKSUM_OFFSET: usize = 6;
+const TCP_CHECKSUM_OFFSET: usize = 16;
 
 /// What every protocol needs in order to send.
 pub(super) struct Host {
@@ -27,7 +31,7 @@ pub(super) struct Host {
 
 impl Host {
     /// Sends a frame whose payload `build` writes. Returns whether there was room.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send_frame(
         &mut self,
         link: &mut impl Transmit,
@@ -53,66 +57,74 @@ impl Host {
         sent
     }
 
-    /// Sends a UDP or TCP packet of `length` bytes that `build` writes, all but its checksums.
-    #[inline]
+    /// Sends a UDP or TCP packet of `length` bytes. `build` is given all of it to write the segment
+    /// in, and whether it is to return the segment's sum. The IP header and checksums are added.
+    #[inline(always)]
     pub(super) fn send_segment(
         &mut self,
         link: &mut impl Transmit,
-        to: Mac,
+        (mac, to): (Mac, Ipv4Addr),
         protocol: IpProtocol,
         length: usize,
-        build: impl FnOnce(&mut [u8]),
+        build: impl FnOnce(&mut [u8], bool) -> Sum,
     ) -> bool {
         let tcp = protocol == IpProtocol::Tcp;
         let ip_offset = self.ethernet_header_bytes();
         let offload = (link.offloads_checksums()).then_some(Offload { ip_offset, tcp });
-        self.send_frame(link, (to, ETHER_TYPE_IPV4), length, offload, |packet| {
-            build(packet);
-            let (header, segment) = packet.split_at_mut(IP_HEADER_BYTES);
-            let mut ip = Ipv4Packet::new_unchecked(&mut *header);
-            ip.set_checksum(0);
-            let length = segment.len() as u32;
-            let mut sum =
-                checksum::pseudo_header_v4(&ip.src_addr(), &ip.dst_addr(), protocol, length);
-            let field = if tcp { 16..18 } else { 6..8 };
-            if offload.is_none() {
-                fill_sum(header, IP_CHECKSUM_OFFSET);
-                segment[field.clone()].fill(0);
-                sum = !checksum::combine(&[sum, checksum::data(segment)]);
+        // Summed from the fields: reading back bytes that were just stored stalls the processor.
+        let (ends, fields) = ([self.address, to], self.ip_fields(to, protocol, length));
+        let ip_sum =
+            fields.iter().fold(Sum::of_addresses(ends), |sum, &it| sum + Sum::of_field(it));
+        let pseudo = Sum::of_pseudo_header(ends, protocol, length - IP_HEADER_BYTES);
+        self.send_frame(link, (mac, ETHER_TYPE_IPV4), length, offload, |packet| {
+            let segment = build(packet, offload.is_none());
+            let (ip_sum, sum) = match !(pseudo + segment).fold() {
+                _ if offload.is_some() => (0, pseudo.fold()),
                 // To UDP, zero means that there is no checksum.
-                if sum == 0 && !tcp {
-                    sum = 0xffff;
-                }
-            }
-            segment[field].copy_from_slice(&sum.to_be_bytes());
+                0 if !tcp => (!ip_sum.fold(), 0xffff),
+                sum => (!ip_sum.fold(), sum),
+            };
+            write_ip_header(fields, ip_sum, ends, packet);
+            let field =
+                IP_HEADER_BYTES + if tcp { TCP_CHECKSUM_OFFSET } else { UDP_CHECKSUM_OFFSET };
+            packet[field..][..2].copy_from_slice(&sum.to_be_bytes());
         })
     }
 
     /// The header, without its checksum, of a packet of `length` bytes in all.
-    #[inline]
     pub(super) fn ip_header(
         &self,
         to: Ipv4Addr,
         protocol: IpProtocol,
         length: usize,
     ) -> [u8; IP_HEADER_BYTES] {
-        let mut ip = Ipv4Packet::new_unchecked([0; IP_HEADER_BYTES]);
-        ip.set_version(4);
-        ip.set_header_len(IP_HEADER_BYTES as u8);
-        ip.set_total_len(length as u16);
-        ip.set_dont_frag(true);
-        ip.set_hop_limit(match to.is_multicast() {
-            true => self.multicast_hops,
-            false => UNICAST_HOPS,
-        });
-        ip.set_next_header(protocol);
-        ip.set_src_addr(self.address);
-        ip.set_dst_addr(to);
-        ip.into_inner()
+        let mut header = [0; IP_HEADER_BYTES];
+        write_ip_header(self.ip_fields(to, protocol, length), 0, [self.address, to], &mut header);
+        header
+    }
+
+    /// ```text
+    /// version, header length, service | length | identification | flags | hops, protocol
+    /// ```
+    #[inline(always)]
+    fn ip_fields(&self, to: Ipv4Addr, protocol: IpProtocol, length: usize) -> [u16; 5] {
+        let hops = if to.is_multicast() { self.multicast_hops } else { UNICAST_HOPS };
+        [0x4500, length as u16, 0, DONT_FRAGMENT, u16::from_be_bytes([hops, protocol.into()])]
     }
 
     #[inline]
     fn ethernet_header_bytes(&self) -> u8 {
         if self.subnet.vlan.is_some() { 18 } else { 14 }
     }
+}
+
+#[inline(always)]
+fn write_ip_header(fields: [u16; 5], checksum: u16, [from, to]: [Ipv4Addr; 2], packet: &mut [u8]) {
+    let header = &mut packet[..IP_HEADER_BYTES];
+    for (bytes, field) in header.as_chunks_mut().0.iter_mut().zip(fields) {
+        *bytes = field.to_be_bytes();
+    }
+    header[IP_CHECKSUM_OFFSET..12].copy_from_slice(&checksum.to_be_bytes());
+    header[12..16].copy_from_slice(&from.octets());
+    header[16..].copy_from_slice(&to.octets());
 }

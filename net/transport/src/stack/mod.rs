@@ -1,6 +1,7 @@
 //! Our own Ethernet, ARP, IPv4, ICMP, IGMP, UDP and TCP.
 
 mod arp;
+mod checksum;
 mod frame;
 mod host;
 mod icmp;
@@ -175,10 +176,9 @@ impl<L: Link> Transport for Stack<L> {
         self.link.flush();
     }
 
+    /// Not even a spin hint, which would be added to the next packet's wait.
     #[inline]
-    fn idle(&mut self, _max: Duration) {
-        std::hint::spin_loop();
-    }
+    fn idle(&mut self, _max: Duration) {}
 
     fn counters(&self) -> Counters {
         self.layers.host.counters

@@ -23,6 +23,8 @@ pub(super) struct Neighbour {
 /// Two generations of fixed size. When the recent one fills, the hosts not used since the last
 /// time it did are forgotten.
 pub(super) struct Neighbours {
+    /// The last to be set, which is usually the next to be answered. It overrides the maps.
+    latest: Option<(Ipv4Addr, Neighbour)>,
     recent: HashMap<Ipv4Addr, Neighbour>,
     older: HashMap<Ipv4Addr, Neighbour>,
 }
@@ -30,19 +32,30 @@ pub(super) struct Neighbours {
 impl Neighbours {
     pub(super) fn new() -> Self {
         Self {
+            latest: None,
             recent: HashMap::with_capacity(GENERATION_HOSTS),
             older: HashMap::with_capacity(GENERATION_HOSTS),
         }
     }
 
-    #[inline]
-    pub(super) fn get(&self, host: Ipv4Addr) -> Option<Neighbour> {
-        let known = self.recent.get(&host).or_else(|| self.older.get(&host));
-        known.copied()
+    #[inline(always)]
+    pub(super) fn get(&self, host: Ipv4Addr) -> Option<&Neighbour> {
+        match &self.latest {
+            Some((latest, known)) if *latest == host => Some(known),
+            _ => self.recent.get(&host).or_else(|| self.older.get(&host)),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, host: Ipv4Addr, neighbour: Neighbour) {
+        if let Some((other, known)) = self.latest.filter(|&(latest, _)| latest != host) {
+            self.file(other, known);
+        }
+        self.latest = Some((host, neighbour));
+    }
+
+    #[inline(never)]
+    fn file(&mut self, host: Ipv4Addr, neighbour: Neighbour) {
         if let Some(known) = self.recent.get_mut(&host) {
             *known = neighbour;
             return;

@@ -3,16 +3,17 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
-use foldhash::{HashMap, HashMapExt};
 use smoltcp::wire::{IpProtocol, UDP_HEADER_LEN, UdpPacket};
 
 use super::arp::Route;
+use super::checksum::Sum;
 use super::frame::{Discard, IP_HEADER_BYTES, Packet};
 use super::host::Host;
 use super::ports;
 use crate::slots::touched;
 use crate::{Error, Event, MAX_DATAGRAM_BYTES, Mac, SocketId, Transmit};
 
+const PORT_BUCKETS: usize = 1_024;
 const MAX_WAITING: usize = 64;
 const ARP_TIMEOUT: Duration = Duration::from_secs(3);
 
@@ -27,36 +28,43 @@ struct Waiting {
 }
 
 pub(super) struct Udp {
-    /// By our own address or a group's.
-    sockets: HashMap<SocketAddrV4, SocketId>,
+    /// By port, then by our own address or a group's. Hashing both would cost more than the rest of
+    /// a datagram's way in.
+    sockets: Box<[Vec<(Ipv4Addr, SocketId)>; PORT_BUCKETS]>,
+    count: usize,
     waiting: Vec<Waiting>,
 }
 
 impl Udp {
     pub(super) fn new() -> Self {
         let filler = Waiting::new(1, SocketAddrV4::new(Ipv4Addr::BROADCAST, 1), &[]);
-        Self { sockets: HashMap::new(), waiting: touched(MAX_WAITING, filler) }
+        let sockets = Box::new([const { Vec::new() }; _]);
+        Self { sockets, count: 0, waiting: touched(MAX_WAITING, filler) }
     }
 
-    pub(super) fn bind(&mut self, mut local: SocketAddrV4) -> Result<SocketId, Error> {
-        let is_free = |port| !(self.sockets).contains_key(&SocketAddrV4::new(*local.ip(), port));
+    pub(super) fn bind(&mut self, local: SocketAddrV4) -> Result<SocketId, Error> {
+        let is_free = |port| self.find(*local.ip(), port).is_none();
         let port = ports::claim(local.port(), is_free).ok_or(Error::InUse(local))?;
-        local.set_port(port);
-        let index = self.sockets.len();
-        let socket = SocketId { index, port };
-        self.sockets.insert(local, socket);
+        let socket = SocketId { index: self.count, port };
+        self.sockets[usize::from(port) % PORT_BUCKETS].push((*local.ip(), socket));
+        self.count += 1;
         Ok(socket)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn find(&self, address: Ipv4Addr, port: u16) -> Option<SocketId> {
+        let mut sockets = self.sockets[usize::from(port) % PORT_BUCKETS].iter();
+        sockets.find(|(ours, socket)| (*ours, socket.port) == (address, port)).map(|it| it.1)
+    }
+
+    #[inline(always)]
     pub(super) fn on_packet<'a>(
         &self,
         host: &mut Host,
         packet: &Packet<'a>,
     ) -> Result<Event<'a>, Discard> {
         let udp = UdpPacket::new_checked(packet.payload)?;
-        let local = SocketAddrV4::new(packet.destination, udp.dst_port());
-        let &socket = self.sockets.get(&local).ok_or(Discard::Ignored)?;
+        let socket = self.find(packet.destination, udp.dst_port()).ok_or(Discard::Ignored)?;
         if udp.checksum() != 0 {
             packet.check_segment(&packet.payload[..udp.len().into()])?;
         }
@@ -100,6 +108,13 @@ impl Udp {
 
     #[inline]
     pub(super) fn flush(&mut self, host: &mut Host, link: &mut impl Transmit) {
+        if !self.waiting.is_empty() {
+            self.send_waiting(host, link);
+        }
+    }
+
+    #[cold]
+    fn send_waiting(&mut self, host: &mut Host, link: &mut impl Transmit) {
         let mut has_room = true;
         self.waiting.retain_mut(|waiting| {
             let since = *waiting.since.get_or_insert(host.now);
@@ -139,13 +154,14 @@ fn transmit(
 ) -> bool {
     let udp_bytes = UDP_HEADER_LEN + bytes.len();
     let length = IP_HEADER_BYTES + udp_bytes;
-    let header = host.ip_header(*to.ip(), IpProtocol::Udp, length);
-    host.send_segment(link, mac, IpProtocol::Udp, length, |packet| {
-        packet[..IP_HEADER_BYTES].copy_from_slice(&header);
-        let mut udp = UdpPacket::new_unchecked(&mut packet[IP_HEADER_BYTES..]);
-        udp.set_src_port(from_port);
-        udp.set_dst_port(to.port());
-        udp.set_len(udp_bytes as u16);
-        udp.payload_mut().copy_from_slice(bytes);
+    let fields = [from_port, to.port(), udp_bytes as u16];
+    host.send_segment(link, (mac, *to.ip()), IpProtocol::Udp, length, |packet, wants_sum| {
+        let (header, payload) = packet[IP_HEADER_BYTES..].split_at_mut(UDP_HEADER_LEN);
+        let mut sum = if wants_sum { Sum::of(bytes) } else { Sum::default() };
+        for (bytes, field) in header.as_chunks_mut().0.iter_mut().zip(fields) {
+            (*bytes, sum) = (field.to_be_bytes(), sum + Sum::of_field(field));
+        }
+        payload.copy_from_slice(bytes);
+        sum
     })
 }

@@ -1,11 +1,14 @@
 //! Shows smoltcp a network of one peer, and a clock.
 
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use smoltcp::phy::{self, ChecksumCapabilities, DeviceCapabilities, Medium};
 use smoltcp::time::Instant;
 use smoltcp::wire::IpProtocol;
 
+use crate::stack::checksum::Sum;
+use crate::stack::frame::IP_HEADER_BYTES;
 use crate::stack::host::Host;
 use crate::{Mac, Transmit};
 
@@ -30,7 +33,7 @@ pub(super) struct Device<'a, T> {
     pub(super) host: &'a mut Host,
     pub(super) link: &'a mut T,
     /// `None` until ARP answers.
-    pub(super) peer: Option<Mac>,
+    pub(super) peer: Option<(Mac, Ipv4Addr)>,
     pub(super) incoming: Option<&'a [u8]>,
 }
 
@@ -39,7 +42,7 @@ pub(super) struct Incoming<'a>(&'a [u8]);
 pub(super) struct Outgoing<'a, T> {
     host: &'a mut Host,
     link: &'a mut T,
-    peer: Mac,
+    peer: (Mac, Ipv4Addr),
 }
 
 impl<T: Transmit> Device<'_, T> {
@@ -100,9 +103,17 @@ impl<T: Transmit> phy::TxToken for Outgoing<'_, T> {
             return build(&mut [0; MTU_BYTES][..length]);
         }
         let mut result = None;
-        (self.host).send_segment(self.link, self.peer, IpProtocol::Tcp, length, |packet| {
-            result = Some(build(packet));
-        });
+        (self.host).send_segment(
+            self.link,
+            self.peer,
+            IpProtocol::Tcp,
+            length,
+            |packet, wants_sum| {
+                // With checksums turned off, smoltcp leaves the field zero.
+                result = Some(build(packet));
+                if wants_sum { Sum::of(&packet[IP_HEADER_BYTES..]) } else { Sum::default() }
+            },
+        );
         result.expect("the link promised room")
     }
 }

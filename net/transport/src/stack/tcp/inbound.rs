@@ -62,8 +62,12 @@ impl Tcp {
             None => None,
         };
         let now = instant(host.now);
-        let mut device =
-            Device { host, link, peer: Some(packet.source_mac()), incoming: Some(packet.bytes) };
+        let mut device = Device {
+            host,
+            link,
+            peer: Some((packet.source_mac(), packet.source)),
+            incoming: Some(packet.bytes),
+        };
         let Some(index) = index else {
             // With no socket to take it, smoltcp answers with a reset.
             let mut none = SocketSet::new(&mut [] as &mut [SocketStorage<'_>]);

@@ -43,8 +43,9 @@ impl Tcp {
         if now >= deadline {
             connection.socket_mut().abort();
         }
-        let peer = match host.route(link, *connection.flow.peer.ip()) {
-            Route::Via(mac) => Some(mac),
+        let address = *connection.flow.peer.ip();
+        let peer = match host.route(link, address) {
+            Route::Via(mac) => Some((mac, address)),
             Route::Pending | Route::Unreachable => None,
         };
         let mut device = Device { host, link, peer, incoming: None };
