@@ -99,8 +99,9 @@ impl Member {
             (Link::Tcp(tcp), Event::Data { connection, mut bytes })
                 if connection == tcp.connection =>
             {
-                while let Some(packet) =
-                    tcp.deframer.next(&mut bytes).map_err(soup::Disconnect::from)?
+                while !bytes.is_empty()
+                    && let Some(packet) =
+                        tcp.deframer.next(&mut bytes).map_err(soup::Disconnect::from)?
                 {
                     if let Some(soup::ClientEvent::Sequenced(sequence, message)) =
                         tcp.client.receive(now, packet)?

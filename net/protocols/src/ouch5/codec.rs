@@ -59,7 +59,7 @@ pub(super) enum AppendageRule {
     Absent,
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn parse<M: Message + Copy + 'static, D: From<M>>(
     bytes: &[u8],
     rule: AppendageRule,
@@ -80,14 +80,9 @@ pub(super) fn parse<M: Message + Copy + 'static, D: From<M>>(
     Ok(Parsed { message: fixed.into(), appendage })
 }
 
-#[inline]
-pub(super) fn encode(
-    fixed: &impl Message,
-    rule: AppendageRule,
-    options: &Options,
-    out: &mut impl Sink,
-) {
-    fixed.write(out);
+/// Writes what follows the fixed part.
+#[inline(always)]
+pub(super) fn append(rule: AppendageRule, options: &Options, out: &mut impl Sink) {
     match (rule, options.encoded_len()) {
         (AppendageRule::Absent, _) | (AppendageRule::Omissible, 0) => {}
         (AppendageRule::Required, 0) => out.put(&[0, 0]),
@@ -114,7 +109,7 @@ macro_rules! direction {
 
         impl $name {
             /// Reads one message, which must fill `bytes`.
-            #[inline]
+            #[inline(always)]
             pub fn parse(bytes: &[u8]) -> Result<Parsed<'_, Self>, Malformed> {
                 let &kind = bytes.first().ok_or(Malformed::Empty)?;
                 $(if kind == $message::TYPE[0] {
@@ -131,11 +126,15 @@ macro_rules! direction {
             }
 
             /// Writes the whole message.
-            #[inline]
+            #[inline(always)]
             pub fn encode(&self, options: &Options, out: &mut impl Sink) {
-                match self {
-                    $(Self::$message(message) => message.encode(options, out),)+
-                }
+                let rule = match self {
+                    $(Self::$message(message) => {
+                        message.write(out);
+                        AppendageRule::$rule
+                    })+
+                };
+                codec::append(rule, options, out);
             }
 
             direction!(@to_bytes);
@@ -155,9 +154,10 @@ macro_rules! direction {
             impl $message {
                 /// Writes the whole message. An empty appendage is left out where the protocol
                 /// allows it, and a system event never has one.
-                #[inline]
+                #[inline(always)]
                 pub fn encode(&self, options: &Options, out: &mut impl Sink) {
-                    codec::encode(self, AppendageRule::$rule, options, out);
+                    self.write(out);
+                    codec::append(AppendageRule::$rule, options, out);
                 }
 
                 direction!(@to_bytes);

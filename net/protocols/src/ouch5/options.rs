@@ -44,7 +44,7 @@ macro_rules! options {
             /// The length of the elements when every option is given.
             pub(super) const MAX_LEN: usize = 0 $(+ ELEMENT_HEADER_LEN + size_of::<$type>())+;
 
-            #[inline]
+            #[inline(always)]
             pub(super) fn encoded_len(&self) -> usize {
                 0 $(+ self.$name.map_or(0, |_| ELEMENT_HEADER_LEN + size_of::<$type>()))+
             }

@@ -47,7 +47,7 @@ impl Client {
     }
 
     /// Takes the server's next packet.
-    #[inline]
+    #[inline(always)]
     pub fn receive<'a>(
         &mut self,
         now: Duration,
@@ -81,7 +81,7 @@ impl Client {
     ///
     /// # Panics
     /// If the login is still to be accepted.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, now: Duration, message: &[u8], out: &mut impl Sink) {
         self.session.send(now, Packet::Unsequenced(message), out);
     }

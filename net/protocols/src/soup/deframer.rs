@@ -30,7 +30,7 @@ impl<const CAPACITY: usize> Deframer<CAPACITY> {
     ///
     /// `None` means that `input` is used up, and any unfinished packet is kept for the next call.
     /// After an error every call returns that error.
-    #[inline]
+    #[inline(always)]
     pub fn next<'a, 'input: 'a>(
         &'a mut self,
         input: &mut &'input [u8],

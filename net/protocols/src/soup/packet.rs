@@ -60,7 +60,7 @@ pub enum Packet<'a> {
 
 impl<'a> Packet<'a> {
     /// Reads the type and payload that follow a packet's length.
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(body: &'a [u8]) -> Result<Self, Malformed> {
         let (&kind, payload) = body.split_first().ok_or(Malformed::Empty)?;
         let bare = |packet| payload.is_empty().then_some(packet);
@@ -114,7 +114,7 @@ impl<'a> Packet<'a> {
     ///
     /// # Panics
     /// If the payload is over 65,534 bytes.
-    #[inline]
+    #[inline(always)]
     pub fn encode(&self, out: &mut impl Sink) {
         let mut built = ArrayVec::<u8, { LoginRequest::MAX_LEN }>::new();
         match self {

@@ -32,7 +32,7 @@ impl Server {
     }
 
     /// Takes the client's next packet.
-    #[inline]
+    #[inline(always)]
     pub fn receive<'a>(
         &mut self,
         now: Duration,
@@ -86,7 +86,7 @@ impl Server {
     ///
     /// # Panics
     /// If the login is still to be accepted.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, now: Duration, message: &[u8], out: &mut impl Sink) {
         self.session.send(now, Packet::Sequenced(message), out);
     }

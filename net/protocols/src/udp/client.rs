@@ -141,7 +141,7 @@ impl Client {
     }
 
     /// Takes a datagram from the venue.
-    #[inline]
+    #[inline(always)]
     pub fn receive<'a>(
         &mut self,
         now: Duration,
@@ -156,7 +156,7 @@ impl Client {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn receive_data<'a>(
         &mut self,
         now: Duration,

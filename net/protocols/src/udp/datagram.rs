@@ -162,7 +162,7 @@ pub(super) struct Data<'a> {
 
 impl<'a> Data<'a> {
     /// Reads what follows the type byte `kind`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(kind: u8, body: &'a [u8]) -> Result<Self, Malformed> {
         let bad = Malformed::BadLayout(Code(kind));
         let (header, bytes): (&DataHeader, _) =

@@ -49,7 +49,11 @@ impl Default for Settings {
 
 impl Settings {
     /// The wait for an answer after `tries` unanswered resends.
+    #[inline]
     pub(super) fn backoff(&self, tries: u32) -> Duration {
+        if tries == 0 {
+            return self.retransmit_timeout;
+        }
         self.retransmit_timeout
             .saturating_mul(2_u32.saturating_pow(tries))
             .min(self.heartbeat_interval.max(self.retransmit_timeout))
@@ -125,7 +129,7 @@ impl Link {
     }
 
     /// Takes a datagram that bears our token, and returns its messages that are new and in order.
-    #[inline]
+    #[inline(always)]
     pub(super) fn receive<'a>(
         &mut self,
         now: Duration,
@@ -141,7 +145,7 @@ impl Link {
         Ok(self.take_messages(now, data.messages, reports_gap))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_acknowledgement(&mut self, now: Duration, acknowledged: Sequence, reports_gap: bool) {
         if acknowledged > self.acknowledged {
             self.acknowledged = acknowledged;
@@ -157,7 +161,7 @@ impl Link {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_messages<'a>(
         &mut self,
         now: Duration,
@@ -224,7 +228,7 @@ impl Link {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_message<'s>(&self, stream: &'s mut impl Stream) -> Option<&'s [u8]> {
         let in_flight = self.cursor.since(self.acknowledged);
         (in_flight < self.settings.window.get().into()).then(|| stream.message(self.cursor))?

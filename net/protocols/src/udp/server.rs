@@ -105,7 +105,7 @@ impl<A: Copy + Eq> Server<A> {
     }
 
     /// Takes any datagram that came to the port.
-    #[inline]
+    #[inline(always)]
     pub fn receive<'a>(
         &mut self,
         now: Duration,
@@ -120,7 +120,7 @@ impl<A: Copy + Eq> Server<A> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn receive_data<'a>(
         &mut self,
         now: Duration,

@@ -24,15 +24,19 @@ pub enum SendError {
 
 /// A ring that holds messages `first..end`.
 pub(super) struct Window {
+    /// A power of two of them.
     slots: Box<[ArrayVec<u8, MAX_MESSAGE_LEN>]>,
+    capacity: usize,
     pub(super) first: Sequence,
     end: Sequence,
 }
 
 impl Window {
     pub(super) fn new(capacity: NonZeroU16) -> Self {
+        let capacity = usize::from(capacity.get());
         Self {
-            slots: vec![ArrayVec::new(); capacity.get().into()].into(),
+            slots: vec![ArrayVec::new(); capacity.next_power_of_two()].into(),
+            capacity,
             first: Sequence::FIRST,
             end: Sequence::FIRST,
         }
@@ -48,7 +52,7 @@ impl Window {
         if message.len() > MAX_MESSAGE_LEN {
             return Err(SendError::TooLong);
         }
-        if self.len() == self.slots.len() {
+        if self.len() == self.capacity {
             return Err(SendError::WindowFull);
         }
         let slot = self.slot(self.end);
@@ -60,8 +64,7 @@ impl Window {
 
     #[inline]
     fn slot(&mut self, sequence: Sequence) -> &mut ArrayVec<u8, MAX_MESSAGE_LEN> {
-        let index = sequence.get() % self.slots.len() as u64;
-        &mut self.slots[index as usize]
+        &mut self.slots[sequence.get() as usize & (self.slots.len() - 1)]
     }
 }
 
