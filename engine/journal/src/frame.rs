@@ -4,6 +4,7 @@
 //! | length: u32 | CRC32C: u32 | record | zeros up to a multiple of 8 |
 //! ```
 
+use crate::crc;
 use crate::error::Result;
 use crate::header::JournalId;
 use crate::position::Position;
@@ -27,7 +28,7 @@ pub const fn footprint(record_bytes: usize) -> usize {
 #[inline]
 pub(crate) fn prefix(id: JournalId, position: Position, record: &[u8]) -> u64 {
     let seed = id.0 as u32 ^ (position.0 / WORD_BYTES as u64) as u32;
-    u64::from(crc32c::crc32c_append(seed, record)) << 32 | record.len() as u64
+    u64::from(crc::append(seed, record)) << 32 | record.len() as u64
 }
 
 /// The record length that a frame claims, unchecked.

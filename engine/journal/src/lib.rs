@@ -23,6 +23,7 @@
 
 mod archive;
 mod archiver;
+mod crc;
 mod directory;
 mod error;
 mod frame;

@@ -10,6 +10,10 @@ use std::sync::atomic::{self, AtomicU64};
 use crate::frame::WORD_BYTES;
 use crate::position::Position;
 
+const LINE_BYTES: usize = 64;
+/// Enough for an order that trades.
+const WARM_LINES: usize = 8;
+
 /// An atomic word: the machine's, or the model checker's.
 pub(crate) trait Word {
     fn load(&self, order: Ordering) -> u64;
@@ -84,22 +88,32 @@ impl<W: Word> Ring<'_, W> {
     pub(crate) fn write(&self, at: Position, prefix: u64, record: &[u8]) -> Position {
         // Whoever sees a word of this frame also sees that the one before it was published.
         W::fence(Release);
-        let mut end = at;
-        let mut put = |value| {
-            self.word(end).store(value, Relaxed);
-            end = end.plus(WORD_BYTES);
-        };
-        put(prefix);
         let (whole, rest) = record.as_chunks();
-        for chunk in whole {
-            put(u64::from_le_bytes(*chunk));
+        self.word(at).store(prefix, Relaxed);
+        let (wrapped, ahead) = self.words.split_at(self.index(at.plus(WORD_BYTES)));
+        let (before, after) = whole.split_at(whole.len().min(ahead.len()));
+        for (words, chunks) in [(ahead, before), (wrapped, after)] {
+            for (word, chunk) in words.iter().zip(chunks) {
+                word.store(u64::from_le_bytes(*chunk), Relaxed);
+            }
         }
+        let mut end = at.plus((1 + whole.len()) * WORD_BYTES);
         if !rest.is_empty() {
-            put(rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)));
+            let last = rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+            self.word(end).store(last, Relaxed);
+            end = end.plus(WORD_BYTES);
         }
         // Release: whoever sees this position also sees the frame.
         self.published.store(end.0, Release);
         end
+    }
+
+    /// Brings the cache lines from `position` on into this core's cache.
+    #[inline]
+    pub(crate) fn warm(&self, position: Position) {
+        for line in 0..WARM_LINES {
+            std::hint::black_box(self.word(position.plus(line * LINE_BYTES)).load(Relaxed));
+        }
     }
 
     /// Copies published bytes and says how many, or `None` if the writer may have reused them.
@@ -125,7 +139,12 @@ impl<W: Word> Ring<'_, W> {
 
     #[inline]
     fn word(&self, position: Position) -> &W {
-        &self.words[(position.0 as usize / WORD_BYTES) & (self.words.len() - 1)]
+        &self.words[self.index(position)]
+    }
+
+    #[inline]
+    fn index(&self, position: Position) -> usize {
+        (position.0 as usize / WORD_BYTES) & (self.words.len() - 1)
     }
 }
 

@@ -70,6 +70,12 @@ impl Writer {
         Ok(position)
     }
 
+    /// Takes the cache misses of the next short record now.
+    #[inline]
+    pub fn warm(&self) {
+        self.ring.ring().warm(self.published);
+    }
+
     /// Free bytes in the ring. Records whose [`footprint`](crate::footprint)s add up to no more
     /// are sure to fit.
     #[inline]
