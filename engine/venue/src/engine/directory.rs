@@ -109,7 +109,7 @@ impl Directory {
     }
 
     /// The instrument that order entry calls `symbol`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, symbol: Alpha<8>) -> Option<InstrumentId> {
         let [ALIAS_MARK, digits @ ..] = symbol.0 else { return self.symbols.get(&symbol).copied() };
         let product = digits

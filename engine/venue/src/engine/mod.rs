@@ -29,7 +29,7 @@ use self::publish::Publishers;
 use self::quotes::Quotes;
 use self::report::Reporter;
 use crate::error::Error;
-use crate::record::{Entry, Input, Place, Setup, Stream};
+use crate::record::{Input, Place, Setup, Stream};
 
 /// A power of ten, so that a match number shows its shard.
 const MATCHES_PER_SHARD: u64 = 10_u64.pow(15);
@@ -126,7 +126,7 @@ impl Engine {
         effects: &mut impl Effects,
     ) -> Result<(), Refusal> {
         self.numbering.now = time.max(self.numbering.now);
-        effects.record(&Entry::Input { time: self.numbering.now, input: *input });
+        effects.input(self.numbering.now, input);
         match *input {
             Input::Member { port, message } => self.take_message(port, message.0, effects),
             Input::Quote { instrument, venue, bid, offer } => {
@@ -187,10 +187,10 @@ impl Engine {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_one(&mut self, command: &Command, effects: &mut impl Effects) -> Result<(), Refusal> {
         self.watch_quotes(command, effects)?;
-        effects.record(&Entry::Command(*command));
+        effects.command(command);
         let now = self.numbering.now;
         let mut reporter = Reporter {
             gateways: &mut self.gateways,

@@ -1,17 +1,23 @@
 //! Where the engine's effects go, and the numbering of its messages.
 
 use arrayvec::ArrayVec;
-use insidequote_matching::Timestamp;
+use insidequote_matching::{Command, Event, Timestamp};
 use insidequote_protocols::wire;
 
-use crate::record::{Bytes, Entry, Place, Stream};
+use crate::record::{Input, Place, Stream};
 
 /// The longest message of any stream.
 pub(crate) const MAX_MESSAGE_BYTES: usize = 1024;
 
-/// Takes what the engine does, in order.
+/// Takes what the engine does, in order: each kind of [`Entry`](crate::record::Entry), uncopied.
 pub(crate) trait Effects {
-    fn record(&mut self, entry: &Entry);
+    fn input(&mut self, time: Timestamp, input: &Input);
+
+    fn command(&mut self, command: &Command);
+
+    fn event(&mut self, event: &Event);
+
+    fn message(&mut self, stream: Stream, place: Place, message: &[u8]);
 
     /// A stream begins again, in `epoch`.
     fn restart(&mut self, stream: Stream, epoch: u32);
@@ -62,7 +68,7 @@ impl<E: Effects> Output<'_, E> {
     }
 
     /// Adds the message that `write` writes to a stream.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send(
         &mut self,
         stream: Stream,
@@ -71,7 +77,7 @@ impl<E: Effects> Output<'_, E> {
         let mut message = ArrayVec::new();
         write(&mut message);
         let next = &mut self.numbering.next[stream.index()];
-        self.effects.record(&Entry::Message { stream, place: *next, message: Bytes(&message) });
+        self.effects.message(stream, *next, &message);
         next.sequence += 1;
     }
 }

@@ -6,7 +6,6 @@ use super::directory::Directory;
 use super::gateway::{Departure, Gateways};
 use super::output::{Effects, Output};
 use super::publish::Publishers;
-use crate::record::Entry;
 
 pub(super) struct Reporter<'a, E> {
     pub(super) gateways: &'a mut Gateways,
@@ -16,10 +15,11 @@ pub(super) struct Reporter<'a, E> {
 }
 
 impl<E: Effects> Events for Reporter<'_, E> {
+    #[inline(always)]
     fn emit(&mut self, event: Event) {
-        self.out.effects.record(&Entry::Event(event));
+        self.out.effects.event(&event);
         if let Event::Trade(trade) = &event {
-            for (side, fill) in [(Side::Buy, trade.buy), (Side::Sell, trade.sell)] {
+            for (side, fill) in [(Side::Buy, &trade.buy), (Side::Sell, &trade.sell)] {
                 self.gateways.of(fill.order.port).report_fill(
                     trade,
                     side,
@@ -43,6 +43,7 @@ impl<E: Effects> Events for Reporter<'_, E> {
 }
 
 /// The one order that an event is private to.
+#[inline(always)]
 fn owner(event: &Event) -> Option<OrderKey> {
     match *event {
         Event::Rested(priced) | Event::Repriced(priced) => Some(priced.order),

@@ -13,7 +13,6 @@ use super::cells::Cells;
 use super::histogram::{BUCKETS, bucket};
 use super::names::{FeedFigure, Figure, Gauge, PortFigure};
 use crate::counters::{Counter, Counters};
-use crate::record::{Entry, Input};
 
 pub(super) const GAUGES: usize = Counter::ALL.len();
 pub(super) const REJECTS: usize = GAUGES + Gauge::ALL.len();
@@ -38,29 +37,26 @@ impl Default for Counters {
 }
 
 impl Counters {
-    /// Counts something that is being journaled.
+    /// Counts a member's message that is being journaled.
     #[inline]
-    pub(crate) fn note(&self, entry: &Entry) {
-        match *entry {
-            Entry::Input { input: Input::Member { port, .. }, .. } => {
-                self.add_to_port(port, PortFigure::Messages);
-            }
-            Entry::Event(Event::Accepted { .. }) => self.bump(Counter::Orders),
-            Entry::Event(Event::Replaced { .. }) => self.bump(Counter::Replaces),
-            Entry::Event(Event::Rejected { order, reason }) => {
+    pub(crate) fn note_message(&self, port: PortId) {
+        self.add_to_port(port, PortFigure::Messages);
+    }
+
+    /// Counts an event that is being journaled.
+    #[inline(always)]
+    pub(crate) fn note(&self, event: &Event) {
+        match *event {
+            Event::Accepted { .. } => self.bump(Counter::Orders),
+            Event::Replaced { .. } => self.bump(Counter::Replaces),
+            Event::Rejected { order, reason } => {
                 self.increase(REJECTS + reason as usize, 1);
                 self.add_to_port(order.port, PortFigure::Rejects);
             }
-            Entry::Event(Event::Cancelled { reason, .. }) => {
-                self.increase(CANCELS + reason as usize, 1);
-            }
-            Entry::Event(Event::SelfMatched { .. }) => {
-                self.increase(CANCELS + Reason::SelfMatch as usize, 1);
-            }
-            Entry::Event(Event::Repriced(ref priced)) => {
-                self.increase(REPRICES + priced.basis as usize, 1);
-            }
-            Entry::Event(Event::Trade(ref trade)) => {
+            Event::Cancelled { reason, .. } => self.increase(CANCELS + reason as usize, 1),
+            Event::SelfMatched { .. } => self.increase(CANCELS + Reason::SelfMatch as usize, 1),
+            Event::Repriced(ref priced) => self.increase(REPRICES + priced.basis as usize, 1),
+            Event::Trade(ref trade) => {
                 self.bump(Counter::Trades);
                 self.increase(Counter::Volume as usize, trade.quantity.0.into());
             }

@@ -9,12 +9,14 @@ mod control;
 mod definition;
 mod link;
 mod name;
+mod packer;
 
 pub use channel::Channel;
 pub use control::{BrokenTrade, Control};
 pub use definition::{Definition, PortLimits, PortSettings, Protocol, SeriesName, Setup};
 pub use link::{FixStep, Routing};
 pub use name::Name;
+pub(crate) use packer::{PACKER_BYTES, Packer};
 
 use insidequote_matching::{
     Command, Cross, Date, Event, InstrumentId, PortId, Quote, Session, Timestamp, Venue,

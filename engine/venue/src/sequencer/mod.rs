@@ -36,7 +36,7 @@ use self::recovery::Recovered;
 use crate::config::{Config, Durability};
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::record::{Input, Setup, Stream};
+use crate::record::{Input, Packer, Setup, Stream};
 
 pub(crate) struct Sequencer {
     pub(crate) engine: Engine,
@@ -48,7 +48,7 @@ pub(crate) struct Sequencer {
     /// While this is a cluster's leader.
     tenure: Option<insidequote_replication::Tenure>,
     pressure: Pressure,
-    record: Box<[u8]>,
+    record: Packer,
 }
 
 impl Sequencer {
@@ -72,7 +72,7 @@ impl Sequencer {
             pressure: Pressure::new(config, &engine),
             durability: config.venue.durability,
             tenure: None,
-            record: recorder::buffer(),
+            record: Packer::default(),
             engine,
             keeper,
             journal,

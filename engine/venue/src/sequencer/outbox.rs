@@ -73,7 +73,7 @@ impl Outbox {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, stream: Stream, message: &[u8]) {
         self.slots[stream.index()].ring.push(message);
         self.mark(stream);
@@ -87,7 +87,7 @@ impl Outbox {
     }
 
     /// Has the stream's session looked at in this turn's sending.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn mark(&mut self, stream: Stream) {
         if !std::mem::replace(&mut self.slots[stream.index()].is_pending, true) {
             self.pending.push(stream);
@@ -128,6 +128,16 @@ impl Outbox {
         }
     }
 
+    /// Whether [`Outbox::release`] has nothing to do.
+    #[inline]
+    pub(crate) fn is_idle(&self) -> bool {
+        self.pending.is_empty() && self.holds.is_empty()
+    }
+
+    pub(crate) fn warm(&self, stream: Stream) {
+        self.slots[stream.index()].ring.warm();
+    }
+
     pub(crate) fn stream_count(&self) -> usize {
         self.slots.len()
     }
@@ -150,7 +160,7 @@ impl Outbox {
 
     /// A message, if it may be sent and is at hand. An old one is fetched from the journal by
     /// another thread; the stream stays marked, so that it is asked for again.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn message(&mut self, stream: Stream, sequence: Sequence) -> Option<&[u8]> {
         if sequence >= self.end(stream) {
             return None;
@@ -158,6 +168,11 @@ impl Outbox {
         if self.slots[stream.index()].ring.get(sequence).is_some() {
             return self.slots[stream.index()].ring.get(sequence);
         }
+        self.old_message(stream, sequence)
+    }
+
+    #[cold]
+    fn old_message(&mut self, stream: Stream, sequence: Sequence) -> Option<&[u8]> {
         if sequence < self.first(stream) {
             return None;
         }

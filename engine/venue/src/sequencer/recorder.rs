@@ -1,17 +1,17 @@
 //! Packs one input's entries into journal records.
 
+use insidequote_matching::{Command, Event, Timestamp};
+
 use super::outbox::Outbox;
 use crate::engine::{Effects, MAX_MESSAGE_BYTES};
-use crate::record::{Entry, Stream};
+use crate::record::{Input, PACKER_BYTES, Packer, Place, Stream};
 
 /// A record ends with the entry that takes it past this. Recovery compares whole records, so
 /// this is part of the format.
 const RECORD_BYTES: usize = 32 * 1024;
+/// Sessions bound the size of a message.
 const MAX_ENTRY_BYTES: usize = 4 * MAX_MESSAGE_BYTES + 256;
-
-pub(super) fn buffer() -> Box<[u8]> {
-    vec![1; RECORD_BYTES + MAX_ENTRY_BYTES].into()
-}
+const _: () = assert!(RECORD_BYTES + MAX_ENTRY_BYTES < PACKER_BYTES);
 
 /// Takes finished records.
 pub(super) trait Log {
@@ -19,8 +19,7 @@ pub(super) trait Log {
 }
 
 pub(super) struct Recorder<'a, L> {
-    record: &'a mut [u8],
-    filled: usize,
+    record: &'a mut Packer,
     log: &'a mut L,
     /// There is none in recovery: old messages are read back from the journal on demand.
     outbox: Option<&'a mut Outbox>,
@@ -28,34 +27,59 @@ pub(super) struct Recorder<'a, L> {
 
 impl<'a, L: Log> Recorder<'a, L> {
     pub(super) fn new(
-        record: &'a mut [u8],
+        record: &'a mut Packer,
         log: &'a mut L,
         outbox: Option<&'a mut Outbox>,
     ) -> Self {
-        Self { record, filled: 0, log, outbox }
+        Self { record, log, outbox }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn finish(&mut self) {
-        if self.filled > 0 {
-            self.log.append(&self.record[..std::mem::take(&mut self.filled)]);
+        if self.record.len() > 0 {
+            self.log.append(self.record.take());
+        }
+    }
+
+    #[inline(always)]
+    fn cut_if_long(&mut self) {
+        if self.record.len() >= RECORD_BYTES {
+            self.finish();
         }
     }
 }
 
 impl<L: Log> Effects for Recorder<'_, L> {
-    #[inline]
-    fn record(&mut self, entry: &Entry) {
-        let encoded = postcard::to_slice(entry, &mut self.record[self.filled..]);
-        self.filled += encoded.expect("sessions bound the size of a message").len();
-        if self.filled >= RECORD_BYTES {
-            self.finish();
+    #[inline(always)]
+    fn input(&mut self, time: Timestamp, input: &Input) {
+        self.record.input(time, input);
+        self.cut_if_long();
+        if let (Input::Member { port, .. }, Some(outbox)) = (input, &self.outbox) {
+            outbox.counters.note_message(*port);
         }
+    }
+
+    #[inline(always)]
+    fn command(&mut self, command: &Command) {
+        self.record.command(command);
+        self.cut_if_long();
+    }
+
+    #[inline(always)]
+    fn event(&mut self, event: &Event) {
+        self.record.event(event);
+        self.cut_if_long();
         if let Some(outbox) = &self.outbox {
-            outbox.counters.note(entry);
+            outbox.counters.note(event);
         }
-        if let (Entry::Message { stream, message, .. }, Some(outbox)) = (entry, &mut self.outbox) {
-            outbox.push(*stream, message.0);
+    }
+
+    #[inline(always)]
+    fn message(&mut self, stream: Stream, place: Place, message: &[u8]) {
+        self.record.message(stream, place, message);
+        self.cut_if_long();
+        if let Some(outbox) = &mut self.outbox {
+            outbox.push(stream, message);
         }
     }
 

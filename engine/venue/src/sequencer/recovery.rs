@@ -5,12 +5,12 @@ use insidequote_matching::Timestamp;
 
 use super::index::Index;
 use super::log::Journal;
-use super::recorder::{self, Log, Recorder};
+use super::recorder::{Log, Recorder};
 use super::replica::Replica;
 use crate::config::Config;
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::record::{Input, Setup};
+use crate::record::{Input, Packer, Setup};
 
 /// A journal that is open and synced, and the state at its end.
 pub(super) struct Recovered {
@@ -75,7 +75,7 @@ pub(super) fn recover(
     // The records of an input that the venue did not live to finish writing.
     expected.iter().for_each(|record| journal.append(record));
     if old != Some(setup) {
-        let buffer = &mut recorder::buffer();
+        let buffer = &mut Packer::default();
         let mut recorder = Recorder::new(buffer, &mut journal, None);
         let result = engine.apply(now, &Input::Setup(setup), &mut recorder);
         result.expect("what is open was seen to fit");

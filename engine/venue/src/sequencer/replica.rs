@@ -6,12 +6,13 @@
 use std::collections::VecDeque;
 
 use insidequote_journal::{Position, Record, Snapshots, footprint};
+use insidequote_matching::{Command, Event, Timestamp};
 
 use super::index::Index;
-use super::recorder::{self, Log, Recorder};
+use super::recorder::{Log, Recorder};
 use crate::engine::{Effects, Engine};
 use crate::error::Error;
-use crate::record::{Entry, Input, Stream, entries};
+use crate::record::{Bytes, Entry, Input, Packer, Place, Stream, entries};
 
 /// The state that a journal's records lead to, fed a record at a time.
 pub struct Replica {
@@ -21,7 +22,7 @@ pub struct Replica {
     pub(super) expected: VecDeque<Box<[u8]>>,
     position: Position,
     last_input: Position,
-    buffer: Box<[u8]>,
+    buffer: Packer,
 }
 
 impl Default for Replica {
@@ -33,7 +34,7 @@ impl Default for Replica {
             expected: VecDeque::new(),
             position: Position::START,
             last_input: Position::START,
-            buffer: recorder::buffer(),
+            buffer: Packer::default(),
         }
     }
 }
@@ -134,9 +135,22 @@ struct Indexed<'a, L> {
 }
 
 impl<L: Log> Effects for Indexed<'_, L> {
-    fn record(&mut self, entry: &Entry) {
-        self.index.note(self.position, entry);
-        self.recorder.record(entry);
+    fn input(&mut self, time: Timestamp, input: &Input) {
+        self.index.note(self.position, &Entry::Input { time, input: *input });
+        self.recorder.input(time, input);
+    }
+
+    fn command(&mut self, command: &Command) {
+        self.recorder.command(command);
+    }
+
+    fn event(&mut self, event: &Event) {
+        self.recorder.event(event);
+    }
+
+    fn message(&mut self, stream: Stream, place: Place, message: &[u8]) {
+        self.index.note(self.position, &Entry::Message { stream, place, message: Bytes(message) });
+        self.recorder.message(stream, place, message);
     }
 
     fn restart(&mut self, _stream: Stream, _epoch: u32) {}

@@ -1,5 +1,7 @@
 //! The latest messages of one stream, by sequence number.
 
+use std::hint::black_box;
+
 use insidequote_protocols::wire::Sequence;
 
 /// No stream's messages average fewer bytes, so the index seldom runs out before the bytes do.
@@ -45,7 +47,7 @@ impl Ring {
         self.end
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, message: &[u8]) {
         if self.is_allocated() {
             let mut start = self.written as usize & (self.bytes.len() - 1);
@@ -62,7 +64,17 @@ impl Ring {
         self.end = self.end.next();
     }
 
-    #[inline]
+    /// Brings the place of the next messages into the cache.
+    pub(super) fn warm(&self) {
+        if self.is_allocated() {
+            for ahead in [0, 64, 128, 192] {
+                black_box(self.bytes[(self.written as usize + ahead) & (self.bytes.len() - 1)]);
+            }
+            black_box(self.slots[(self.end.get() as usize + 4) & (self.slots.len() - 1)].len);
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn get(&self, sequence: Sequence) -> Option<&[u8]> {
         if !(self.first..self.end).contains(&sequence)
             || self.end.since(sequence) > self.slots.len() as u64

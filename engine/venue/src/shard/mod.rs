@@ -47,6 +47,8 @@ use crate::sequencer::{Sequencer, Snapshotter};
 
 /// How often timers are looked at, and the longest that the kernel driver sleeps.
 const TIMER_INTERVAL: Duration = Duration::from_millis(1);
+/// Reading the clock takes as long as a turn without input, so this many of those share a reading.
+const TURNS_PER_READING: usize = 4;
 
 /// A running venue on one driver.
 pub struct Shard<T> {
@@ -60,6 +62,9 @@ pub struct Shard<T> {
     scheduler: Scheduler,
     counters: Arc<Counters>,
     next_timers: Duration,
+    /// Whether the last turn had no input, timer or message. An order waits for the turn in
+    /// progress, so the quiet ones that follow do as little as they can.
+    was_quiet: bool,
     /// The streams being sent in this turn.
     sending: Vec<Stream>,
     notices: Vec<String>,
@@ -107,6 +112,7 @@ impl<T: Transport> Shard<T> {
             scheduler,
             counters,
             next_timers,
+            was_quiet: false,
             sending,
             notices,
         })
@@ -118,7 +124,7 @@ impl<T: Transport> Shard<T> {
         self.time_last_turn(now);
         let context =
             &mut Context { now, sequencer: &mut self.sequencer, counters: &self.counters };
-        let mut events = 0;
+        let (mut events, mut is_quiet) = (0, false);
         if context.sequencer.takes_input(now.monotonic, now.wall) {
             events = self.transport.receive(now.monotonic, |event| match event {
                 Event::Datagram { socket, from, bytes } if self.feeds_in.hears(socket) => {
@@ -126,6 +132,7 @@ impl<T: Transport> Shard<T> {
                 }
                 _ => self.members.receive(event, context),
             });
+            is_quiet = events == 0 && now.monotonic < self.next_timers;
             if now.monotonic >= self.next_timers {
                 self.next_timers = now.monotonic + TIMER_INTERVAL;
                 self.feeds_in.poll(&mut self.transport, context);
@@ -136,7 +143,14 @@ impl<T: Transport> Shard<T> {
         } else {
             self.counters.bump(Counter::JournalWaits);
         }
-        self.send(now);
+        is_quiet &= self.sequencer.outbox.is_idle();
+        // Sending can end a connection, which the turn after closes.
+        if is_quiet && self.was_quiet {
+            self.transport.flush(now.monotonic);
+        } else {
+            self.send(now);
+            self.was_quiet = is_quiet;
+        }
         self.attend(now);
         events > 0
     }
@@ -155,18 +169,22 @@ impl<T: Transport> Shard<T> {
         }
         self.transport.flush(now.monotonic);
         let mut published = false;
-        for stream in self.sending.drain(..) {
+        for &stream in &self.sending {
             published |= self.feeds_out.send(stream, &mut self.transport, context);
         }
         if published {
             self.transport.flush(now.monotonic);
         }
+        // Nobody is waiting now, so this is when to take the next input's cache misses.
+        self.sequencer.journal().warm();
+        self.sending.drain(..).for_each(|stream| self.sequencer.outbox.warm(stream));
     }
 
     /// Turns until `stop` is set.
     pub fn run(&mut self, clock: &mut Clock, stop: &AtomicBool) {
         while !stop.load(Ordering::Relaxed) {
-            if !self.turn(clock.now()) {
+            let now = clock.now();
+            if !(0..TURNS_PER_READING).any(|_| self.turn(now)) {
                 self.transport.idle(TIMER_INTERVAL);
             }
         }

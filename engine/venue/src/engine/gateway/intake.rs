@@ -6,7 +6,7 @@ use super::asking::Asking;
 use super::speech::Speech;
 use crate::engine::Engine;
 use crate::engine::output::{Effects, Output};
-use crate::record::{BrokenTrade, Control, Entry, Protocol};
+use crate::record::{BrokenTrade, Control, Protocol};
 
 impl Engine {
     /// Why no port takes new orders, if none does.
@@ -34,7 +34,7 @@ impl Engine {
     ) -> Result<(), Refusal> {
         // What is already due must not come between a request and its answer, or end the order
         // that the gateway is about to look up.
-        if self.matcher.next_deadline().is_some_and(|deadline| deadline <= self.numbering.now) {
+        if self.matcher.next_deadline().is_some_and(|due| due <= self.numbering.now) {
             self.run(&Command::Tick, effects)?;
         }
         let settings = self.directory.port(port).ok_or(Refusal::UnknownId)?;
@@ -56,8 +56,8 @@ impl Engine {
             notes: &mut gateway.notes,
             out: Output { numbering: &mut self.numbering, effects },
         };
-        let command = gateway.speech.translate(message, asking);
-        let result = command.map_or(Ok(()), |command| self.carry_out(command, effects));
+        let mut command = gateway.speech.translate(message, asking);
+        let result = command.as_mut().map_or(Ok(()), |command| self.carry_out(command, effects));
         self.do_chores(effects);
         let out = &mut Output { numbering: &mut self.numbering, effects };
         self.gateways.of(port).conclude(&self.directory, out);
@@ -67,22 +67,22 @@ impl Engine {
     #[inline]
     fn carry_out(
         &mut self,
-        mut command: Command,
+        command: &mut Command,
         effects: &mut impl Effects,
     ) -> Result<(), Refusal> {
-        let (new, original) = match &mut command {
+        let (new, original) = match command {
             Command::Enter(new) => (new, None),
             Command::Replace { original, replacement } => (replacement, Some(*original)),
-            _ => return self.run(&command, effects),
+            _ => return self.run(command, effects),
         };
         new.terms.routable &= self.gateways.router.broker.is_some();
         self.gateways.of(new.key.port).expect(new, original);
         let Err(reason) = self.screen(new, original.is_none()) else {
-            return self.run(&command, effects);
+            return self.run(command, effects);
         };
         // The matcher is never asked, so the journal has the event without a command.
         let event = Event::Rejected { order: new.key, reason };
-        effects.record(&Entry::Event(event));
+        effects.event(&event);
         let out = &mut Output { numbering: &mut self.numbering, effects };
         self.gateways.of(new.key.port).report(new.key, &event, &self.directory, out);
         Ok(())

@@ -28,7 +28,7 @@ pub(super) fn size(shares: Shares) -> Option<Quantity> {
     Some(Quantity(shares.get())).filter(|&size| size > Quantity::ZERO)
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn side(code: Code) -> Option<(Side, Marking)> {
     Some(match ouch::Side::from_code(code)? {
         ouch::Side::Buy => (Side::Buy, Marking::Long),
@@ -38,7 +38,7 @@ pub(super) fn side(code: Code) -> Option<(Side, Marking)> {
     })
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn role(code: Code) -> Role {
     match Capacity::from_code(code) {
         Some(Capacity::Agency) => Role::Agency,
@@ -49,7 +49,7 @@ pub(super) fn role(code: Code) -> Role {
 }
 
 /// `None` for a cross that the venue does not run.
-#[inline]
+#[inline(always)]
 pub(super) fn cross(code: Code) -> Option<Option<Cross>> {
     Some(match CrossType::from_code(code)? {
         CrossType::Continuous => None,

@@ -15,20 +15,20 @@ pub(super) struct Execution {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Notice {
+pub(super) enum Notice<'a> {
     /// The order or replacement that was asked for stands. `rested` is there if it went straight
     /// to the book.
     Accepted {
         reference: Reference,
         open: Quantity,
-        rested: Option<Priced>,
+        rested: Option<&'a Priced>,
     },
     /// It was refused, and any original is untouched.
     Rejected(Reason),
     /// It rests at the price and with the reference that its acknowledgement gave.
-    Rested(Priced),
+    Rested(&'a Priced),
     /// It rests elsewhere than was last said.
-    Moved(Priced),
+    Moved(&'a Priced),
     Parked,
     Refreshed {
         reference: Reference,
@@ -53,7 +53,7 @@ pub(super) enum Notice {
 #[derive(Clone, Copy)]
 pub(super) struct Report<'a> {
     pub(super) order: OrderKey,
-    pub(super) notice: Notice,
+    pub(super) notice: &'a Notice<'a>,
     /// As it stands afterwards. It is blank for an order that has none.
     pub(super) ticket: &'a Ticket,
     /// The order that it was to replace, when that is accepted or rejected.
@@ -63,11 +63,11 @@ pub(super) struct Report<'a> {
 
 impl Tickets {
     /// `open` is what the order has left, if the notice changes that.
-    pub(super) fn update(&mut self, slot: Slot, notice: Notice, open: Option<Quantity>) {
+    pub(super) fn update(&mut self, slot: Slot, notice: &Notice, open: Option<Quantity>) {
         let ticket = &mut self[slot];
         let worth = |it: Execution| exact(it.price).saturating_mul(it.quantity.0.into());
         let mut ending = Stage::Cancelled;
-        match notice {
+        match *notice {
             Notice::Accepted { reference, .. } => {
                 (ticket.stage, ending) = (Stage::Open, Stage::Filled);
                 if ticket.chain == Reference(0) {

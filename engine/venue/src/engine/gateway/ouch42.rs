@@ -120,7 +120,7 @@ impl Ouch42 {
             let (price, order_reference) = (price(ranked), OrderReference::new(reference.0));
             PriorityUpdate { timestamp, token, price, display: display.code(), order_reference }
         };
-        let message: Outbound = match report.notice {
+        let message: Outbound = match *report.notice {
             Notice::Accepted { reference, open, rested } => {
                 let Some(order) = &self.0 else { return };
                 let reply = accepted(order, reference, open, rested, out);
@@ -173,7 +173,7 @@ fn accepted(
     order: &EnterOrder,
     reference: Reference,
     open: Quantity,
-    rested: Option<Priced>,
+    rested: Option<&Priced>,
     out: &Output<impl Effects>,
 ) -> Accepted {
     Accepted {

@@ -16,6 +16,8 @@ use crate::engine::directory::Directory;
 use crate::engine::output::{Effects, Output};
 use crate::record::{BrokenTrade, Protocol};
 
+static NO_TICKET: Ticket = Ticket::BLANK;
+
 #[derive(Serialize, Deserialize)]
 pub(in crate::engine) struct Gateway {
     pub(super) port: PortId,
@@ -125,7 +127,7 @@ impl Gateway {
     }
 
     /// Something other than a trade happened to one of the port's orders.
-    #[inline]
+    #[inline(always)]
     pub(in crate::engine) fn report(
         &mut self,
         order: OrderKey,
@@ -138,15 +140,24 @@ impl Gateway {
                 if let Some(request) = &mut self.request {
                     request.progress = Progress::Accepted(reference, open);
                 }
-                return;
             }
-            Event::Rested(priced) => return self.rested(priced, directory, out),
-            Event::Guarded { .. } => return,
-            _ => self.acknowledge(None, directory, out),
+            Event::Rested(ref priced) => self.rested(priced, directory, out),
+            Event::Guarded { .. } => {}
+            _ => self.report_change(order, event, directory, out),
         }
+    }
+
+    fn report_change(
+        &mut self,
+        order: OrderKey,
+        event: &Event,
+        directory: &Directory,
+        out: &mut Output<impl Effects>,
+    ) {
+        self.acknowledge(None, directory, out);
         let (notice, open) = match *event {
             Event::Rejected { reason, .. } => (Notice::Rejected(reason), Some(Quantity::ZERO)),
-            Event::Repriced(priced) => (Notice::Moved(priced), None),
+            Event::Repriced(ref priced) => (Notice::Moved(priced), None),
             Event::Parked { .. } => (Notice::Parked, None),
             Event::Refreshed { reference, quantity, .. } => {
                 (Notice::Refreshed { reference, quantity }, None)
@@ -170,14 +181,14 @@ impl Gateway {
             }
             _ => return,
         };
-        self.tell(order, notice, open, directory, out);
+        self.tell(order, &notice, open, directory, out);
         // A replacement that fails takes its original with it. FIX must still answer the request.
         if let (Notice::Cancelled { reason, .. }, Speech::Fix(_)) = (notice, &self.speech)
             && let Some(request) = self.request.filter(|it| it.progress == Progress::Asked)
         {
             self.tell(
                 request.order,
-                Notice::Rejected(reason),
+                &Notice::Rejected(reason),
                 Some(Quantity::ZERO),
                 directory,
                 out,
@@ -200,7 +211,7 @@ impl Gateway {
         let Trade { number, quantity, price, .. } = *trade;
         let liquidity = nasdaq::liquidity(trade, side).code();
         let notice = Notice::Executed(Execution { number, quantity, price }, liquidity);
-        self.tell(fill.order, notice, Some(fill.open), directory, out);
+        self.tell(fill.order, &notice, Some(fill.open), directory, out);
     }
 
     pub(super) fn report_break(
@@ -214,34 +225,34 @@ impl Gateway {
         let order = if side == Side::Buy { buy } else { sell };
         let notice = Notice::Broken(Execution { number, quantity, price });
         if self.slot(order).is_some() {
-            return self.tell(order, notice, None, directory, out);
+            return self.tell(order, &notice, None, directory, out);
         }
-        let mut ticket = Ticket::default();
+        let mut ticket = Ticket::BLANK;
         (ticket.instrument, ticket.side, ticket.stage) = (instrument, side, Stage::Cancelled);
-        let report = Report { order, notice, ticket: &ticket, original: None, directory };
+        let report = Report { order, notice: &notice, ticket: &ticket, original: None, directory };
         self.speech.tell(&report, out);
         self.copy.into_iter().for_each(|copy| fix::copy(copy, &report, out));
     }
 
     /// An order that rests at once is acknowledged at its ranked price. One that traded first was
     /// acknowledged at its limit, and has moved if it now rests elsewhere.
-    #[inline]
-    fn rested(&mut self, priced: Priced, directory: &Directory, out: &mut Output<impl Effects>) {
+    #[inline(never)]
+    fn rested(&mut self, priced: &Priced, directory: &Directory, out: &mut Output<impl Effects>) {
         let is_requested = self.request.is_some_and(|request| request.order == priced.order);
         self.acknowledge(Some(priced).filter(|_| is_requested), directory, out);
         let as_told = Progress::Acknowledged(Some(priced.ranked), priced.reference);
         let is_as_told = is_requested && self.request.is_some_and(|it| it.progress == as_told);
         if !is_as_told {
-            self.tell(priced.order, Notice::Moved(priced), None, directory, out);
+            self.tell(priced.order, &Notice::Moved(priced), None, directory, out);
         } else if priced.displayed.is_some_and(|shown| shown != priced.ranked) {
-            self.tell(priced.order, Notice::Rested(priced), None, directory, out);
+            self.tell(priced.order, &Notice::Rested(priced), None, directory, out);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn acknowledge(
         &mut self,
-        rested: Option<Priced>,
+        rested: Option<&Priced>,
         directory: &Directory,
         out: &mut Output<impl Effects>,
     ) {
@@ -253,7 +264,7 @@ impl Gateway {
         if let Some(original) = request.original {
             self.tickets.close(original, Stage::Replaced);
         }
-        self.tell(order, Notice::Accepted { reference, open, rested }, Some(open), directory, out);
+        self.tell(order, &Notice::Accepted { reference, open, rested }, Some(open), directory, out);
     }
 
     /// `open` is what the order has left, if the notice changes that.
@@ -261,7 +272,7 @@ impl Gateway {
     fn tell(
         &mut self,
         order: OrderKey,
-        notice: Notice,
+        notice: &Notice,
         open: Option<Quantity>,
         directory: &Directory,
         out: &mut Output<impl Effects>,
@@ -270,14 +281,7 @@ impl Gateway {
         if let Some(slot) = slot {
             self.tickets.update(slot, notice, open);
         }
-        let blank;
-        let ticket = match slot {
-            Some(slot) => &self.tickets[slot],
-            None => {
-                blank = Ticket::default();
-                &blank
-            }
-        };
+        let ticket = slot.map_or(&NO_TICKET, |slot| &self.tickets[slot]);
         let is_answer = matches!(notice, Notice::Accepted { .. } | Notice::Rejected(_));
         let original = self.request.filter(|_| is_answer).and_then(|request| request.original);
         let original = original.map(|slot| &self.tickets[slot]);

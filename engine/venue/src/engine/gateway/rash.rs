@@ -133,7 +133,7 @@ impl Rash {
         let cancelled = |quantity, reason| -> Outbound {
             Canceled { timestamp, token, shares: shares(quantity), reason }.into()
         };
-        let message = match report.notice {
+        let message = match *report.notice {
             Notice::Accepted { reference, .. } => {
                 let Some(Request { order, instructions, with_cross, .. }) = self.0 else { return };
                 let order_reference = OrderReference::new(reference.0 % NINE_DIGITS);

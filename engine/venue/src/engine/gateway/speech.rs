@@ -16,7 +16,7 @@ use crate::engine::output::{Effects, Output};
 use crate::record::Protocol;
 
 /// Whether `message` is one of the protocol's at all. Others are never journaled.
-#[inline]
+#[inline(always)]
 pub(crate) fn is_well_formed(protocol: Protocol, message: &[u8]) -> bool {
     match protocol {
         Protocol::Ouch5 => protocols::ouch5::Inbound::parse(message).is_ok(),

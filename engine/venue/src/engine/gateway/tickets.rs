@@ -27,10 +27,9 @@ pub(super) fn exact(price: Price) -> u64 {
     dollars.mantissa() as u64
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Stage {
     /// Its request is being carried out.
-    #[default]
     Asked,
     Open,
     /// It is at an away market, and will be cancelled when it returns.
@@ -41,7 +40,7 @@ pub(super) enum Stage {
     Rejected,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Ticket {
     pub(super) id: ClientOrderId,
     pub(super) name: Label,
@@ -65,6 +64,25 @@ pub(super) struct Ticket {
 }
 
 impl Ticket {
+    pub(super) const BLANK: Self = Self {
+        id: ClientOrderId(0),
+        name: Label::new_const(),
+        is_forgotten: false,
+        stage: Stage::Asked,
+        instrument: InstrumentId(0),
+        side: Side::Buy,
+        marking: Marking::Long,
+        limit: None,
+        is_pegged: false,
+        group: 0,
+        ends_with_logon: false,
+        chain: Reference(0),
+        quantity: Quantity::ZERO,
+        open: Quantity::ZERO,
+        filled: Quantity::ZERO,
+        value: 0,
+    };
+
     pub(super) fn describe(&mut self, instrument: InstrumentId, terms: &Terms) {
         (self.instrument, self.side, self.marking) = (instrument, terms.side, terms.marking);
         (self.limit, self.quantity) = (terms.limit, terms.quantity);
@@ -148,7 +166,7 @@ impl Tickets {
     pub(super) fn issue(&mut self, name: &[u8]) -> Slot {
         let fresh = self.contents.tickets.len() as u32;
         let (slot, id) = if fresh < self.contents.room {
-            self.contents.tickets.push(Ticket::default());
+            self.contents.tickets.push(Ticket::BLANK);
             (Slot(fresh), u64::from(fresh) + 1)
         } else {
             let slot = self.contents.spent.pop_front().expect("one ticket is kept back");
@@ -156,7 +174,7 @@ impl Tickets {
             (slot, self[slot].id.0.wrapping_add(1 << 32))
         };
         let name = Label::try_from(name).expect("the protocols bound their names");
-        self[slot] = Ticket { id: ClientOrderId(id), name, ..Ticket::default() };
+        self[slot] = Ticket { id: ClientOrderId(id), name, ..Ticket::BLANK };
         self.index(slot);
         slot
     }

@@ -10,7 +10,7 @@ use insidequote_protocols::wire::{Alpha, Code, MatchNumber, OrderReference, Shar
 use crate::engine::output::{Effects, Output};
 use crate::record::{BrokenTrade, Stream};
 
-#[inline]
+#[inline(always)]
 fn send(message: &impl Encode, out: &mut Output<impl Effects>) {
     out.send(Stream::Itch, |bytes| message.encode(bytes));
 }

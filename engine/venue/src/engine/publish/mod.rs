@@ -93,8 +93,22 @@ impl Publishers {
         self.tom.system_state(b'C', out);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn publish(
+        &mut self,
+        event: &Event,
+        directory: &Directory,
+        out: &mut Output<impl Effects>,
+    ) {
+        match *event {
+            Event::Shown { instrument, .. } | Event::Unshown { instrument, .. } => {
+                self.publish_for(instrument, event, directory, out)
+            }
+            _ => self.publish_other(event, directory, out),
+        }
+    }
+
+    fn publish_other(
         &mut self,
         event: &Event,
         directory: &Directory,
@@ -103,9 +117,7 @@ impl Publishers {
         let instrument = match *event {
             Event::Trade(trade) => trade.instrument,
             Event::Imbalance(imbalance) => imbalance.instrument,
-            Event::Shown { instrument, .. }
-            | Event::Unshown { instrument, .. }
-            | Event::Top { instrument, .. }
+            Event::Top { instrument, .. }
             | Event::Crossed { instrument, .. }
             | Event::PriceTest { instrument, .. } => instrument,
             Event::Halted { class, .. } | Event::Session { class, .. } => {
@@ -120,6 +132,17 @@ impl Publishers {
             self.halted_equities =
                 self.halted_equities.saturating_add_signed(if halted { 1 } else { -1 });
         }
+        self.publish_for(instrument, event, directory, out);
+    }
+
+    #[inline(always)]
+    fn publish_for(
+        &mut self,
+        instrument: InstrumentId,
+        event: &Event,
+        directory: &Directory,
+        out: &mut Output<impl Effects>,
+    ) {
         match directory.instruments[instrument.index()] {
             Listing::Equity { symbol, locate, .. } => {
                 itch::Stock { symbol, locate }.publish(event, out)

@@ -1,19 +1,23 @@
 //! ITCH messages that describe the stocks as they stand. They belong to no stream.
 
-use insidequote_matching::{Event, Session, Side};
+use insidequote_matching::{Command, Event, Session, Side, Timestamp};
 
 use super::{Publishers, itch};
 use crate::engine::output::{Effects, Numbering, Output};
 use crate::engine::{Engine, Listing};
-use crate::record::{Entry, Stream};
+use crate::record::{Input, Place, Stream};
 
 struct Messages<F>(F);
 
 impl<F: FnMut(&[u8])> Effects for Messages<F> {
-    fn record(&mut self, entry: &Entry) {
-        if let Entry::Message { message, .. } = entry {
-            self.0(message.0);
-        }
+    fn input(&mut self, _: Timestamp, _: &Input) {}
+
+    fn command(&mut self, _: &Command) {}
+
+    fn event(&mut self, _: &Event) {}
+
+    fn message(&mut self, _: Stream, _: Place, message: &[u8]) {
+        self.0(message);
     }
 
     fn restart(&mut self, _: Stream, _: u32) {}

@@ -207,6 +207,9 @@ impl FixPorts {
 
     #[inline]
     pub(super) fn answer(&mut self, transport: &mut impl Transport, context: &mut Context) {
+        if self.ending.is_empty() {
+            return;
+        }
         self.ending.retain(|&slot| {
             let Some(Connection { line, port, .. }) = &mut self.connections[slot] else {
                 return false;

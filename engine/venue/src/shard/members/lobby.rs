@@ -65,6 +65,8 @@ impl Lobby {
 
     #[inline]
     pub(super) fn answer(&mut self, transport: &mut impl Transport) {
-        self.unwanted.drain(..).for_each(|id| transport.abort(id));
+        while let Some(id) = self.unwanted.pop() {
+            transport.abort(id);
+        }
     }
 }

@@ -118,11 +118,10 @@ impl Members {
             {
                 self.broker.receive(event, context)
             }
-            // Each table passes over a connection that it does not have.
-            Event::Data { connection, bytes } => {
-                self.soup.receive(connection, bytes, context);
-                self.fix.receive(connection, bytes, context);
+            Event::Data { connection, bytes } if self.soup.has(connection) => {
+                self.soup.receive(connection, bytes, context)
             }
+            Event::Data { connection, bytes } => self.fix.receive(connection, bytes, context),
             Event::Closed { connection } => self.forget(connection, context),
             Event::Datagram { socket, from, bytes } => {
                 self.udp.receive(socket, from, bytes, context)

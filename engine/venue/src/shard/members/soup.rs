@@ -90,6 +90,11 @@ impl SoupPorts {
         });
     }
 
+    #[inline]
+    pub(super) fn has(&self, id: ConnectionId) -> bool {
+        self.connections[id.index()].is_some()
+    }
+
     pub(super) fn is_waiting(&self, id: ConnectionId) -> bool {
         self.connections[id.index()].as_ref().is_some_and(|it| it.id == id && it.epoch.is_none())
     }
@@ -97,7 +102,9 @@ impl SoupPorts {
     #[inline]
     pub(super) fn receive(&mut self, id: ConnectionId, mut bytes: &[u8], context: &mut Context) {
         let slot = id.index();
-        while let Some(connection) = self.connections[slot].as_mut().filter(|it| !it.is_ending) {
+        while !bytes.is_empty()
+            && let Some(connection) = self.connections[slot].as_mut().filter(|it| !it.is_ending)
+        {
             let event = match self.deframers[slot].next(&mut bytes) {
                 Ok(Some(packet)) => connection.server.receive(context.now.monotonic, packet),
                 Ok(None) => return,

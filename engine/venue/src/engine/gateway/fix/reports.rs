@@ -138,7 +138,7 @@ impl Denial<'_> {
 impl Fix {
     pub(in crate::engine::gateway) fn tell(&self, report: &Report, out: &mut Output<impl Effects>) {
         let port = report.order.port;
-        if let (Notice::Rejected(reason), Some(original)) = (report.notice, report.original) {
+        if let (Notice::Rejected(reason), Some(original)) = (*report.notice, report.original) {
             let denial = Denial {
                 id: id(&report.ticket.name),
                 original: id(&original.name),
@@ -184,7 +184,7 @@ fn execution_report(
         _ => (None, [0]),
     };
     let (order_id, exec_id) = (order_id(Some(ticket)), exec_id(port, out));
-    let fill_id = fill.map(|execution| fill_id(&execution, ticket.side));
+    let fill_id = fill.map(|execution| fill_id(execution, ticket.side));
     let (naming, name) = (Naming::of(ticket.instrument, directory), Id::new(&ticket.name));
     let mut message = ExecutionReport {
         target_sub_id,
@@ -224,7 +224,7 @@ fn execution_report(
 /// Fills in what the notice decides. Returns whether FIX tells it at all.
 fn describe<'a>(message: &mut ExecutionReport<'a>, report: &Report, fill: Option<Id<'a>>) -> bool {
     let is_over = report.ticket.open.0 == 0;
-    let place = |terms: &mut fix::Terms, priced: Priced| {
+    let place = |terms: &mut fix::Terms, priced: &Priced| {
         (terms.price, terms.display_price) =
             (Some(decimal(priced.ranked)), priced.displayed.map(decimal));
     };
@@ -234,7 +234,7 @@ fn describe<'a>(message: &mut ExecutionReport<'a>, report: &Report, fill: Option
         if is_over { ExecType::Canceled } else { ExecType::Restated }
     };
     let filled = if is_over { ExecType::Filled } else { ExecType::PartiallyFilled };
-    message.exec_type = match report.notice {
+    message.exec_type = match *report.notice {
         Notice::Accepted { rested, .. } => {
             rested.into_iter().for_each(|priced| place(&mut message.terms, priced));
             if report.original.is_some() && message.ord_status == OrdStatus::New {

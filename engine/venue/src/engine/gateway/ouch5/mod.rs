@@ -28,6 +28,9 @@ pub(super) struct Ouch5 {
     used: Box<[u32]>,
     #[serde(skip)]
     request: Option<Request>,
+    /// That request's options, if it had any.
+    #[serde(skip)]
+    echo: Option<Options>,
 }
 
 /// The order that was last entered or replaced.
@@ -36,8 +39,6 @@ struct Request {
     reply: Accepted,
     /// The order that it replaces.
     replaces: Option<UserRefNum>,
-    /// The options to echo.
-    options: Options,
 }
 
 /// A request's number within its channel.
@@ -80,7 +81,7 @@ pub(super) fn name(order: OrderKey) -> Label {
 
 impl Default for Ouch5 {
     fn default() -> Self {
-        Self { used: [0; CHANNELS].into(), request: None }
+        Self { used: [0; CHANNELS].into(), request: None, echo: None }
     }
 }
 
@@ -93,10 +94,12 @@ impl Ouch5 {
         }
     }
 
+    #[inline(always)]
     fn is_new(&self, number: Number) -> bool {
         number.value.get() > self.used[usize::from(number.channel)]
     }
 
+    #[inline(always)]
     fn use_up(&mut self, number: Number) {
         let used = &mut self.used[usize::from(number.channel)];
         *used = number.value.get().max(*used);

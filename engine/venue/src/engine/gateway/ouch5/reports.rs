@@ -12,6 +12,7 @@ use super::{Number, Ouch5, codes, send};
 use crate::engine::gateway::nasdaq::{self, shares};
 use crate::engine::gateway::notice::{Notice, Report};
 use crate::engine::output::{Effects, Output};
+use crate::record::Stream;
 
 fn price(price: Price) -> wire::Price {
     wire::Price::new(price.ten_thousandths().into())
@@ -26,7 +27,7 @@ impl Ouch5 {
     ) {
         let (order, number) = (report.order, Number::of(report.order));
         let (timestamp, user_ref_num) = (out.time_of_day(), number.value);
-        let message: Outbound = match report.notice {
+        let message: Outbound = match *report.notice {
             Notice::Accepted { reference, open, rested } => {
                 return self.acknowledge(order, reference, open, rested, out);
             }
@@ -37,10 +38,10 @@ impl Ouch5 {
                 let reject_reason = codes::reject(reason).code();
                 Rejected { timestamp, user_ref_num, reject_reason, cl_ord_id }.into()
             }
-            Notice::Rested(priced) => return restate_display(&priced, out),
+            Notice::Rested(priced) => return restate_display(priced, out),
             Notice::Moved(priced) => {
-                update(order, priced.ranked, codes::display(&priced), priced.reference, out);
-                return restate_display(&priced, out);
+                update(order, priced.ranked, codes::display(priced), priced.reference, out);
+                return restate_display(priced, out);
             }
             // OUCH has no word for it: a price of zero says that the order is off the book.
             Notice::Parked => {
@@ -88,7 +89,7 @@ impl Ouch5 {
             }
             .into(),
         };
-        send(order.port, message, &number.options(), out);
+        send_about(order, &message, out);
     }
 
     #[inline]
@@ -97,7 +98,7 @@ impl Ouch5 {
         order: OrderKey,
         reference: Reference,
         open: Quantity,
-        rested: Option<Priced>,
+        rested: Option<&Priced>,
         out: &mut Output<impl Effects>,
     ) {
         self.use_up(Number::of(order));
@@ -110,17 +111,32 @@ impl Ouch5 {
             order_state: state.code(),
             ..request.reply
         };
-        if let Some(priced) = &rested {
+        if let Some(priced) = rested {
             reply.price = price(priced.ranked);
             if codes::display(priced) != Display::Visible {
                 reply.display = codes::display(priced).code();
             }
         }
-        match request.replaces {
-            None => send(order.port, reply, &request.options, out),
-            Some(original) => send(order.port, replaced(&reply, original), &request.options, out),
+        match (request.replaces, &self.echo) {
+            (None, None) => {
+                out.send(Stream::Port(order.port), |bytes| reply.encode(&Options::NONE, bytes));
+            }
+            (replaces, echo) => {
+                let message: Outbound =
+                    replaces.map_or(reply.into(), |original| replaced(&reply, original).into());
+                send(order.port, message, echo.as_ref().unwrap_or(&Options::NONE), out);
+            }
         }
     }
+}
+
+/// Sends a report, with the order's channel if it has one.
+#[inline]
+fn send_about(order: OrderKey, message: &Outbound, out: &mut Output<impl Effects>) {
+    out.send(Stream::Port(order.port), |bytes| match Number::of(order) {
+        Number { channel: 0, .. } => message.encode(&Options::NONE, bytes),
+        number => message.encode(&number.options(), bytes),
+    });
 }
 
 fn update(
@@ -138,7 +154,7 @@ fn update(
         display: display.code(),
         order_reference: OrderReference::new(reference.0),
     };
-    send(order.port, message, &number.options(), out);
+    send_about(order, &message.into(), out);
 }
 
 fn restate_display(priced: &Priced, out: &mut Output<impl Effects>) {

@@ -4,7 +4,7 @@ use insidequote_matching::{Command, NewOrder, OrderKey, Quantity, Reason, Side};
 use insidequote_protocols::ouch5::{
     Accepted, AccountQueryResponse, ClOrdId, DisableResponse, EnableResponse, EnterOrder, Firm,
     GroupId, Inbound, MassCancel, MassCancelResponse, Options, OrderModified, OrderState, Outbound,
-    RejectReason, Rejected, ReplaceOrder, UserRefNum,
+    Parsed, RejectReason, Rejected, ReplaceOrder, UserRefNum,
 };
 use insidequote_protocols::wire::{OrderReference, Timestamp};
 
@@ -14,9 +14,19 @@ use crate::engine::gateway::chores::Chore;
 use crate::engine::gateway::nasdaq;
 use crate::engine::output::Effects;
 
-/// A request's usable options, and whether they were all that it had.
+/// What a request carries after its fixed part.
 #[derive(Clone, Copy)]
-struct Appended<'a>(&'a Options, Result<(), RejectReason>);
+struct Appended<'a> {
+    /// Those that are usable.
+    options: &'a Options,
+    is_empty: bool,
+    /// Whether they were all that it had.
+    soundness: Result<(), RejectReason>,
+}
+
+impl Appended<'_> {
+    const NOTHING: Self = Self { options: &Options::NONE, is_empty: true, soundness: Ok(()) };
+}
 
 impl Ouch5 {
     #[inline]
@@ -25,10 +35,32 @@ impl Ouch5 {
         message: &[u8],
         asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
+        match Inbound::parse(message).ok()? {
+            // The usual order has a copy of the code to itself, in which no option is looked for.
+            Parsed { message: Inbound::EnterOrder(order), appendage } if appendage.is_empty() => {
+                self.enter(&order, Appended::NOTHING, asking)
+            }
+            _ => self.translate_any(message, asking),
+        }
+    }
+
+    #[inline(never)]
+    fn translate_any(
+        &mut self,
+        message: &[u8],
+        asking: &mut Asking<impl Effects>,
+    ) -> Option<Command> {
         let parsed = Inbound::parse(message).ok()?;
-        let checked = parsed.appendage.options();
-        let options = &checked.unwrap_or_else(|_| parsed.appendage.usable_options());
-        let appended = Appended(options, checked.map(drop).or(Err(RejectReason::Other)));
+        let usable;
+        let appended = if parsed.appendage.is_empty() {
+            Appended::NOTHING
+        } else {
+            let checked = parsed.appendage.options();
+            usable = checked.unwrap_or_else(|_| parsed.appendage.usable_options());
+            let soundness = checked.map(drop).or(Err(RejectReason::Other));
+            Appended { options: &usable, is_empty: false, soundness }
+        };
+        let options = appended.options;
         let (timestamp, number) = (asking.out.time_of_day(), |value| Number::new(value, options));
         let channel = number(UserRefNum::new(0));
         let (reply, command): (Outbound, _) = match parsed.message {
@@ -69,13 +101,13 @@ impl Ouch5 {
     }
 
     /// Uses up a request's number. `None` if it is a resend, or has been rejected.
-    #[inline]
+    #[inline(always)]
     fn admit(
         &mut self,
         value: UserRefNum,
         firm: Firm,
         cl_ord_id: ClOrdId,
-        Appended(options, soundness): Appended,
+        Appended { options, soundness, .. }: Appended,
         asking: &mut Asking<impl Effects>,
     ) -> Option<Number> {
         let number = Some(Number::new(value, options)).filter(|&number| self.is_new(number))?;
@@ -84,30 +116,33 @@ impl Ouch5 {
         or_reject(soundness.and(own), number, cl_ord_id, asking)
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(
         &mut self,
         order: &EnterOrder,
         appended: Appended,
         asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
-        let options = appended.0;
+        let options = appended.options;
         let firm = options.firm.unwrap_or_default();
         let number = self.admit(order.user_ref_num, firm, order.cl_ord_id, appended, asking)?;
-        let read = || {
-            let instrument =
-                asking.directory.find(order.symbol).ok_or(RejectReason::InvalidSymbol)?;
-            Ok((instrument, terms::of_new(order, options, asking.out.now())?))
-        };
-        let (instrument, terms) = or_reject(read(), number, order.cl_ord_id, asking)?;
+        let instrument = asking.directory.find(order.symbol).ok_or(RejectReason::InvalidSymbol);
+        let instrument = or_reject(instrument, number, order.cl_ord_id, asking)?;
+        let terms = terms::of_new(order, options, asking.out.now());
+        let terms = or_reject(terms, number, order.cl_ord_id, asking)?;
         let (key, group) = (asking.key(number.id()), options.group_id.map_or(0, GroupId::get));
         if group != 0 || asking.is_copied {
             let slot = asking.issue(&name(key));
             asking.tickets[slot].group = group;
         }
-        let reply = acknowledgement(order);
-        self.request = Some(Request { reply, replaces: None, options: *options });
+        self.remember(Request { reply: acknowledgement(order), replaces: None }, appended);
         Some(Command::Enter(NewOrder { key, instrument, terms }))
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, request: Request, appended: Appended) {
+        self.request = Some(request);
+        self.echo = if appended.is_empty { None } else { Some(*appended.options) };
     }
 
     /// There is no reply if the order is dead or the new number is used. Invalid details cancel
@@ -115,9 +150,10 @@ impl Ouch5 {
     fn replace(
         &mut self,
         order: &ReplaceOrder,
-        Appended(options, soundness): Appended,
+        appended: Appended,
         asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
+        let Appended { options, soundness, .. } = appended;
         let number = Number::new(order.user_ref_num, options);
         let original = asking.key(Number::new(order.orig_user_ref_num, options).id());
         let open = asking.matcher.order(original).filter(|_| self.is_new(number))?;
@@ -142,7 +178,7 @@ impl Ouch5 {
         if !asking.tickets.is_unused() && asking.tickets.named(&name(original)).is_some() {
             asking.issue(&name(key));
         }
-        self.request = Some(Request { reply, replaces, options: *options });
+        self.remember(Request { reply, replaces }, appended);
         let replacement = NewOrder { key, instrument: open.instrument, terms };
         Some(Command::Replace { original, replacement })
     }
@@ -154,7 +190,7 @@ impl Ouch5 {
         asking: &mut Asking<impl Effects>,
     ) -> Option<Command> {
         let MassCancel { user_ref_num, firm, symbol } = *request;
-        let Options { side: side_code, group_id, .. } = *appended.0;
+        let Options { side: side_code, group_id, .. } = *appended.options;
         let number = self.admit(user_ref_num, firm, ClOrdId::BLANK, appended, asking)?;
         let read = || {
             let find = || asking.directory.find(symbol).ok_or(RejectReason::InvalidSymbol);
@@ -187,21 +223,29 @@ impl Ouch5 {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn or_reject<T>(
     read: Result<T, RejectReason>,
     number: Number,
     cl_ord_id: ClOrdId,
     asking: &mut Asking<impl Effects>,
 ) -> Option<T> {
-    if let Err(reason) = &read {
-        let (timestamp, user_ref_num) = (asking.out.time_of_day(), number.value);
-        let reply = Rejected { timestamp, user_ref_num, reject_reason: reason.code(), cl_ord_id };
-        send(asking.port, reply, &number.options(), &mut asking.out);
-    }
-    read.ok()
+    read.map_err(|reason| reject(reason, number, cl_ord_id, asking)).ok()
 }
 
+#[cold]
+fn reject(
+    reason: RejectReason,
+    number: Number,
+    cl_ord_id: ClOrdId,
+    asking: &mut Asking<impl Effects>,
+) {
+    let (timestamp, user_ref_num) = (asking.out.time_of_day(), number.value);
+    let reply = Rejected { timestamp, user_ref_num, reject_reason: reason.code(), cl_ord_id };
+    send(asking.port, reply, &number.options(), &mut asking.out);
+}
+
+#[inline(always)]
 fn acknowledgement(order: &EnterOrder) -> Accepted {
     Accepted {
         timestamp: Timestamp::new(0),

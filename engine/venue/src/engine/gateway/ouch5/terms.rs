@@ -26,7 +26,7 @@ struct Common {
     iso: Code,
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn of_new(order: &EnterOrder, options: &Options, now: Timestamp) -> Read<Terms> {
     let (side, marking) = side(order.side)?;
     let role = nasdaq::role(order.capacity);
@@ -49,11 +49,12 @@ pub(super) fn of_replacement(
     overlay(&Terms { side, marking, ..*old }, &common, options, now)
 }
 
+#[inline(always)]
 fn side(code: Code) -> Read<(Side, Marking)> {
     nasdaq::side(code).ok_or(RejectReason::InvalidSide)
 }
 
-#[inline]
+#[inline(always)]
 fn overlay(old: &Terms, common: &Common, options: &Options, now: Timestamp) -> Read<Terms> {
     check_offered(options)?;
     let display = Display::from_code(common.display).ok_or(RejectReason::InvalidDisplay)?;
@@ -80,7 +81,7 @@ fn overlay(old: &Terms, common: &Common, options: &Options, now: Timestamp) -> R
 }
 
 /// Instructions that would change how the order trades are refused rather than ignored.
-#[inline]
+#[inline(always)]
 fn check_offered(options: &Options) -> Read<()> {
     let is_set = |code: Option<Code>, default: u8| {
         code.is_some_and(|code| ![b' ', default].contains(&code.0))
@@ -98,12 +99,14 @@ fn check_offered(options: &Options) -> Read<()> {
     }
 }
 
+#[inline(always)]
 fn flag(code: Option<Code>, otherwise: bool) -> Read<bool> {
     code.map_or(Ok(otherwise), |code| {
         Ok(YesNo::from_code(code).ok_or(RejectReason::Other)? == YesNo::Yes)
     })
 }
 
+#[inline(always)]
 fn iso(code: Code, options: &Options) -> Read<Option<Iso>> {
     let plain = YesNo::from_code(code).ok_or(RejectReason::IsoNotAllowed)? == YesNo::Yes;
     Ok(if flag(options.trade_at_iso, false)? {
@@ -113,6 +116,7 @@ fn iso(code: Code, options: &Options) -> Read<Option<Iso>> {
     })
 }
 
+#[inline(always)]
 fn time_in_force(old: &Terms, code: Code, options: &Options, now: Timestamp) -> Read<TimeInForce> {
     let is_gtc = flag(options.good_till_cancelled, old.time_in_force == TimeInForce::Gtc)?;
     Ok(match (ouch::TimeInForce::from_code(code), options.expire_time, old.time_in_force) {
@@ -131,7 +135,7 @@ fn time_in_force(old: &Terms, code: Code, options: &Options, now: Timestamp) -> 
     })
 }
 
-#[inline]
+#[inline(always)]
 fn order_type(old: &Terms, display: Display, options: &Options) -> Read<(OrderType, Option<Peg>)> {
     let post_only = match options.post_only {
         Some(code) => PostOnly::from_code(code).ok_or(RejectReason::Other)? == PostOnly::Yes,
