@@ -58,7 +58,7 @@ impl<T> Ring<T> {
     /// Makes way for `id` at the back, and returns the links that it must be given.
     #[must_use]
     #[inline(always)]
-    pub(crate) fn push<S: IndexMut<Id<T>> + ?Sized>(
+    pub(crate) fn push<S: IndexMut<Id<T>>>(
         &mut self,
         table: &mut S,
         id: Id<T>,
@@ -75,7 +75,7 @@ impl<T> Ring<T> {
 
     /// Takes out a member, given with its links. Returns whether that left the ring empty.
     #[inline(always)]
-    pub(crate) fn remove<S: IndexMut<Id<T>> + ?Sized>(
+    pub(crate) fn remove<S: IndexMut<Id<T>>>(
         &mut self,
         table: &mut S,
         (id, Links { previous, next }): (Id<T>, Links<T>),

@@ -74,12 +74,6 @@ impl<T> Table<T> {
         (Self(filled(capacity as usize + 1, |index| vacant(after(index))).into()), after(0))
     }
 
-    /// For several steps in a row. The compiler reads a table's bounds again after each store.
-    #[inline(always)]
-    pub(crate) fn slots(&mut self) -> &mut [T] {
-        &mut self.0
-    }
-
     /// `None` gives slot 0, which is never handed out. That spares a branch at the end of a list.
     #[inline]
     pub(crate) fn or_blank(&self, id: Option<Id<T>>) -> &T {
@@ -105,22 +99,6 @@ impl<T> IndexMut<Id<T>> for Table<T> {
     #[inline]
     fn index_mut(&mut self, id: Id<T>) -> &mut T {
         &mut self.0[id.index()]
-    }
-}
-
-impl<T> Index<Id<T>> for [T] {
-    type Output = T;
-
-    #[inline]
-    fn index(&self, id: Id<T>) -> &T {
-        &self[id.index()]
-    }
-}
-
-impl<T> IndexMut<Id<T>> for [T] {
-    #[inline]
-    fn index_mut(&mut self, id: Id<T>) -> &mut T {
-        &mut self[id.index()]
     }
 }
 

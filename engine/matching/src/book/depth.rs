@@ -13,7 +13,7 @@ use super::piece::{Flag, OrderId, Piece, PieceId};
 use super::slots::{Line, Slot, Slots};
 use crate::arena::Ring;
 use crate::placement::Placement;
-use crate::units::{BySide, InstrumentId, Price, Quantity, Reach, Side, Volume};
+use crate::units::{BySide, Price, Quantity, Reach, Side, Volume};
 
 /// One book's levels and set-aside orders.
 #[derive(Default)]
@@ -109,49 +109,25 @@ impl Depth {
             None => Lane::Dark,
         };
         let name = ListId::new(piece.instrument, side, lane);
-        let list = &mut sides.lists[lane as usize][side];
-        let at = self.levels.entry(list, name, side.reach(ranked));
-        self.enqueue(sides, slots, (id, size), at);
+        let at = self.enqueue(sides, slots, id, (name, side, lane), (ranked, size));
         let piece = &mut slots[id];
         (piece.level, piece.shown) = (Some(at), shown.into());
     }
 
-    /// The level for an unpegged order that shows where it ranks, made if need be.
-    /// [`Depth::rank_new`] must follow.
-    #[inline(always)]
-    pub(crate) fn lit_level(
-        &mut self,
-        sides: &mut Sides,
-        instrument: InstrumentId,
-        (side, price): (Side, Price),
-    ) -> LevelId {
-        let list = &mut sides.lists[Lane::Lit as usize][side];
-        self.levels.entry(list, ListId::new(instrument, side, Lane::Lit), side.reach(price))
-    }
-
-    /// The same, if that takes no search.
-    #[inline(always)]
-    pub(crate) fn hinted_lit_level(
-        &mut self,
-        sides: &mut Sides,
-        instrument: InstrumentId,
-        (side, price): (Side, Price),
-    ) -> Option<LevelId> {
-        let (list, reach) = (&mut sides.lists[Lane::Lit as usize][side], side.reach(price));
-        self.levels.hinted_entry(list, ListId::new(instrument, side, Lane::Lit), reach).ok()
-    }
-
-    /// Puts an order that is about to take the next slot last at that level.
+    /// The same for an unpegged order that shows where it ranks, and is about to take the next slot.
     #[inline(always)]
     pub(crate) fn rank_new(
         &mut self,
         sides: &mut Sides,
         slots: &mut Slots,
         order: &mut Piece,
-        at: LevelId,
+        price: Price,
     ) {
-        self.enqueue(sides, slots, (slots.next_id(), order.size.into()), at);
-        (order.status, order.level, order.shown) = (Status::Resting, Some(at), order.limit);
+        let (id, side, lane) = (slots.next_id(), order.side(), Lane::Lit);
+        let name = ListId::new(order.instrument, side, lane);
+        let at =
+            self.enqueue(sides, slots, id, (name, side, lane), (price, order.size.into()));
+        (order.level, order.shown) = (Some(at), Some(price).into());
     }
 
     #[inline(always)]
@@ -159,13 +135,16 @@ impl Depth {
         &mut self,
         sides: &mut Sides,
         slots: &mut Slots,
-        (id, size): (PieceId, Volume),
-        at: LevelId,
-    ) {
+        id: PieceId,
+        (name, side, lane): (ListId, Side, Lane),
+        (price, size): (Price, Volume),
+    ) -> LevelId {
+        let at = self.levels.entry(&mut sides.lists[lane as usize][side], name, side.reach(price));
         let level = &mut self.levels[at];
         sides.note_size(level.size);
         level.size += size;
         slots.join(Line::Queue, &mut level.queue, id);
+        at
     }
 
     /// Takes a piece out of its level, if it is in one. It keeps its size.

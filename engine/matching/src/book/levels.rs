@@ -123,11 +123,7 @@ impl Hints {
     #[inline(always)]
     fn at(&mut self, place: u32) -> Option<LevelId> {
         let word = self.word(place);
-        if word.occupied >> (place % WORD) & 1 == 1 {
-            word.levels[(place % WORD) as usize]
-        } else {
-            None
-        }
+        if word.occupied >> (place % WORD) & 1 == 1 { word.levels[(place % WORD) as usize] } else { None }
     }
 
     /// Looks to the end of the word.
@@ -177,25 +173,14 @@ impl Levels {
     }
 
     /// The level at `reach`, made if need be.
-    pub(super) fn entry(&mut self, list: &mut List, name: ListId, reach: Reach) -> LevelId {
-        self.hinted_entry(list, name, reach)
-            .unwrap_or_else(|start| self.entry_below(list, name, reach, start))
-    }
-
-    /// The same, unless the hints fall short. Then it gives a level at or above `reach`.
     #[inline(always)]
-    pub(super) fn hinted_entry(
-        &mut self,
-        list: &mut List,
-        name: ListId,
-        reach: Reach,
-    ) -> Result<LevelId, Option<LevelId>> {
+    pub(super) fn entry(&mut self, list: &mut List, name: ListId, reach: Reach) -> LevelId {
         let place = Hints::place(name, reach);
         // Whether a level exists follows no pattern, so the branch is on the first word loaded.
         if let Some(id) = self.hints.at(place)
             && (self.table[id].list, self.table[id].reach) == (name, reach)
         {
-            return Ok(id);
+            return id;
         }
         let hinted = self.hints.at_or_above(place);
         let level = self.table.or_blank(hinted);
@@ -203,13 +188,13 @@ impl Levels {
         let better = select_unpredictable(is_better, hinted, None);
         let worse = select_unpredictable(is_better, level.worse, list.first);
         if self.table.or_blank(worse).reach >= reach {
-            return Err(worse);
+            return self.entry_below(list, name, reach, worse);
         }
-        let new = Level { reach, list: name, better, worse, place, ..Level::vacant(None) };
-        Ok(self.insert(list, new))
+        self.insert(list, Level { reach, list: name, better, worse, place, ..Level::vacant(None) })
     }
 
-    /// `start` is at or above `reach`.
+    /// The same where the hints fall short. `start` is at or above `reach`.
+    #[cold]
     fn entry_below(
         &mut self,
         list: &mut List,

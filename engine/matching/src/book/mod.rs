@@ -20,7 +20,6 @@ mod watch;
 pub(crate) use agenda::Agenda;
 pub(crate) use away::Away;
 pub(crate) use depth::{Depth, Sides};
-pub(crate) use levels::LevelId;
 pub(crate) use order::{Order, Status};
 pub(crate) use orders::{Bucket, Orders};
 pub(crate) use piece::{Flag, OrderId, Piece, PieceId};

@@ -78,17 +78,15 @@ impl Slots {
     /// Puts a slot last in a ring. It may be filled afterwards.
     #[inline(always)]
     pub(super) fn join(&mut self, line: Line, ring: &mut Ring<Slot>, id: PieceId) {
-        let table = self.table.slots();
-        table[id].links[line as usize] =
-            ring.push(table, id, |slot| &mut slot.links[line as usize]);
+        self.table[id].links[line as usize] =
+            ring.push(&mut self.table, id, |slot| &mut slot.links[line as usize]);
     }
 
     /// Returns whether that left the ring empty.
     #[inline(always)]
     pub(super) fn leave(&mut self, line: Line, ring: &mut Ring<Slot>, id: PieceId) -> bool {
-        let table = self.table.slots();
-        let links = table[id].links[line as usize];
-        ring.remove(table, (id, links), |slot| &mut slot.links[line as usize])
+        let links = self.table[id].links[line as usize];
+        ring.remove(&mut self.table, (id, links), |slot| &mut slot.links[line as usize])
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use super::Matcher;
 use crate::book::OrderId;
 use crate::command::Refusal;
 use crate::common::require;
-use crate::event::{Event, Events};
+use crate::event::Events;
 use crate::reason::Reason;
 use crate::turn::Store;
 use crate::units::{InstrumentId, OrderKey, PortId, Quantity, Side};
@@ -27,13 +27,9 @@ impl Matcher {
             self.cut_in_full(id, leave, reason, out);
             return Ok(());
         }
-        // First, when little is yet in registers for a call to disturb.
-        let (instrument, quantity, none) = (order.instrument, order.size, Quantity::ZERO);
-        out.emit(Event::Unshown { instrument, reference: order.reference, quantity, left: none });
-        out.emit(Event::Cancelled { order: key, quantity, open: none, reason });
-        let (side, shown) = (order.side(), order.shown());
+        let (instrument, side, shown) = (order.instrument, order.side(), order.shown());
         let mut turn = self.turn(instrument, out);
-        turn.retire_plain(id, bucket);
+        turn.cancel_plain(id, bucket, reason);
         if !(turn.book.takes_plain && turn.is_still()) {
             self.finish(instrument, shown.map(|price| (side, price)), out);
         }

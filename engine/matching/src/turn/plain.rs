@@ -1,7 +1,7 @@
 //! The short path, which every plain limit order takes for as long as nothing unusual meets it.
 
 use super::{Store, Turn};
-use crate::book::{Bucket, LevelId, OrderId};
+use crate::book::{Bucket, OrderId, Status};
 use crate::command::NewOrder;
 use crate::common::self_match;
 use crate::equities::plain;
@@ -44,15 +44,8 @@ impl<E: Events> Turn<'_, E> {
         if new.terms.is_ioc() || !plain::is_passive(new.terms.side, limit, &market) {
             return Undone::Taking(limit);
         }
-        let (sides, at) = (&mut self.book.sides, (new.terms.side, limit));
-        let Some(level) = self.store.depth.hinted_lit_level(sides, self.instrument, at) else {
-            return Undone::Taking(limit);
-        };
-        let stamp = self.store.next_reference();
-        self.rest_plain(new, (bucket, level), limit, stamp, Quantity::ZERO);
-        // Last, when little is left in registers for a call to disturb.
-        self.report_accepted(new, stamp);
-        self.report_rested(new, limit, stamp, new.terms.quantity);
+        let stamp = self.accept(new);
+        self.rest_plain((new, bucket), limit, stamp, Quantity::ZERO);
         if self.is_still() { Undone::Nothing } else { Undone::Settling(Some(limit)) }
     }
 
@@ -62,8 +55,7 @@ impl<E: Events> Turn<'_, E> {
         let Some(furthest) = plain::furthest(&new.terms, limit, &self.market()) else {
             return Undone::All;
         };
-        let (side, stamp) = (new.terms.side, self.store.next_reference());
-        self.report_accepted(new, stamp);
+        let (side, stamp) = (new.terms.side, self.accept(new));
         let open = self.take_plain(new, furthest);
         if open > Quantity::ZERO {
             let executed = new.terms.quantity - open;
@@ -73,11 +65,7 @@ impl<E: Events> Turn<'_, E> {
                 let (order, quantity, open) = (new.key, open, Quantity::ZERO);
                 self.out.emit(Event::Cancelled { order, quantity, open, reason: Reason::Ioc });
             } else if plain::is_passive(side, limit, &self.market()) {
-                let Store { orders, depth, .. } = &mut *self.store;
-                let level = depth.lit_level(&mut self.book.sides, self.instrument, (side, limit));
-                let place = (orders.bucket(new.key), level);
-                self.rest_plain(new, place, limit, stamp, executed);
-                self.report_rested(new, limit, stamp, open);
+                self.rest_plain((new, self.store.orders.bucket(new.key)), limit, stamp, executed);
             } else {
                 let order = self.piece(new, &new.terms, stamp, executed);
                 return Undone::Arrival(self.store.orders.insert(order, &new.terms));
@@ -92,8 +80,10 @@ impl<E: Events> Turn<'_, E> {
     }
 
     #[inline(always)]
-    fn report_accepted(&mut self, new: &NewOrder, reference: Reference) {
+    fn accept(&mut self, new: &NewOrder) -> Reference {
+        let reference = self.store.next_reference();
         self.out.emit(Event::Accepted { order: new.key, reference, open: new.terms.quantity });
+        reference
     }
 
     /// Takes plain displayed orders as far as `furthest`. Returns what the order has left.
@@ -124,30 +114,26 @@ impl<E: Events> Turn<'_, E> {
     #[inline(always)]
     fn rest_plain(
         &mut self,
-        new: &NewOrder,
-        (bucket, level): (Bucket, LevelId),
+        (new, bucket): (&NewOrder, Bucket),
         limit: Price,
-        stamp: Reference,
+        reference: Reference,
         executed: Quantity,
     ) {
-        let mut piece = self.piece(new, &plain_terms(new, limit), stamp, executed);
+        let (order, terms, displayed) = (new.key, plain_terms(new, limit), Some(limit));
+        let mut piece = self.piece(new, &terms, reference, executed);
+        let priced = Priced { order, reference, ranked: limit, displayed, basis: Basis::Limit };
+        self.out.emit(Event::Rested(priced));
+        self.out.emit(Event::Shown {
+            instrument: self.instrument,
+            reference,
+            side: terms.side,
+            quantity: piece.size,
+            price: limit,
+            firm: terms.attributable.then(|| self.store.ports[order.port.index()].firm),
+        });
         let Store { orders, depth, .. } = &mut *self.store;
-        depth.rank_new(&mut self.book.sides, orders, &mut piece, level);
+        piece.status = Status::Resting;
+        depth.rank_new(&mut self.book.sides, orders, &mut piece, limit);
         orders.insert_simple(bucket, piece);
-    }
-
-    #[inline(always)]
-    fn report_rested(
-        &mut self,
-        new: &NewOrder,
-        price: Price,
-        reference: Reference,
-        quantity: Quantity,
-    ) {
-        let (order, instrument, side) = (new.key, self.instrument, new.terms.side);
-        let firm = new.terms.attributable.then(|| self.store.ports[order.port.index()].firm);
-        let (ranked, displayed, basis) = (price, Some(price), Basis::Limit);
-        self.out.emit(Event::Rested(Priced { order, reference, ranked, displayed, basis }));
-        self.out.emit(Event::Shown { instrument, reference, side, quantity, price, firm });
     }
 }

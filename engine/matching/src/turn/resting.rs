@@ -183,9 +183,19 @@ impl<E: Events> Turn<'_, E> {
         self.out.emit(Event::Cancelled { order, quantity, open: Quantity::ZERO, reason });
     }
 
-    /// Ends a plain order that shows where it ranks, without a word to its owner.
+    /// The same for a plain order that shows where it ranks.
     #[inline(always)]
-    pub(crate) fn retire_plain(&mut self, id: OrderId, bucket: Bucket) {
+    pub(crate) fn cancel_plain(&mut self, id: OrderId, bucket: Bucket, reason: Reason) {
+        let piece = &self.store.orders[id];
+        let (order, quantity, reference) = (piece.key(), piece.size, piece.reference);
+        let (instrument, none) = (self.instrument, Quantity::ZERO);
+        self.out.emit(Event::Unshown { instrument, reference, quantity, left: none });
+        self.out.emit(Event::Cancelled { order, quantity, open: none, reason });
+        self.retire_plain(id, bucket);
+    }
+
+    #[inline(always)]
+    pub(super) fn retire_plain(&mut self, id: OrderId, bucket: Bucket) {
         let Store { orders, depth, .. } = &mut *self.store;
         depth.unrank_lit(&mut self.book.sides, orders, id);
         orders.remove_plain(id, bucket);
