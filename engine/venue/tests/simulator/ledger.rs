@@ -1,7 +1,8 @@
-//! What an OUCH 5.0 member has been told, and whether that can all be true.
+//! What a member has been told, and whether that can all be true.
 
 use std::collections::BTreeMap;
 
+use insidequote_matching::Price as Exact;
 use insidequote_protocols::ouch5::{CancelOrder, EnterOrder, Outbound, UserRefNum};
 use insidequote_protocols::wire::{Alpha, Code, Price, Sequence, Shares};
 
@@ -28,21 +29,17 @@ pub(crate) struct Ledger {
     pub(crate) open: BTreeMap<u32, u32>,
     pub(crate) rejected: usize,
     /// Each fill's match number, side, shares and price.
-    fills: Vec<(u64, Code, u32, Price)>,
+    pub(crate) fills: Vec<(u64, Code, u32, Price)>,
     sides: BTreeMap<u32, Code>,
     latest: u64,
 }
 
 impl Ledger {
-    /// Takes a message, which may be one that it has had before.
+    /// Takes an OUCH 5.0 message, which may be one that it has had before.
     pub(crate) fn hear(&mut self, sequence: Sequence, message: &[u8]) -> Verdict {
-        let index = sequence.get() as usize - 1;
-        if let Some(before) = self.told.get(index) {
-            require!(before == message, "a member was told two things as message {}", index + 1);
+        if !self.is_news(sequence, message)? {
             return Ok(());
         }
-        require!(index == self.told.len(), "a member's stream skips to {}", index + 1);
-        self.told.push(message.into());
         let parsed = Outbound::parse(message).map_err(|error| error.to_string())?;
         // Every message has its time in the same place.
         let time = u64::from_be_bytes(*message[1..].first_chunk().unwrap());
@@ -66,6 +63,50 @@ impl Ledger {
             }
             _ => Ok(()),
         }
+    }
+
+    /// The same for a FIX message, whose tags `field` looks up.
+    pub(crate) fn hear_fix<'a>(
+        &mut self,
+        sequence: Sequence,
+        message: &[u8],
+        field: impl Fn(u32) -> &'a str,
+    ) -> Verdict {
+        // Session messages, and refusals to cancel what has gone.
+        if !self.is_news(sequence, message)? || ["", "9"].contains(&field(35)) {
+            return Ok(());
+        }
+        let unexpected = || format!("a member was told {}", message.escape_ascii());
+        let number = |tag| field(tag).parse::<u32>().map_err(|_| unexpected());
+        let (order, leaves) = (UserRefNum::new(number(41).or(number(11))?), number(151)?);
+        let side = Code(if field(54) == "1" { b'B' } else { b'S' });
+        match field(150) {
+            "0" | "8" => self.answer(order, leaves)?,
+            "1" | "2" => {
+                let (shares, price) = (number(32)?, field(31).parse::<Exact>().unwrap());
+                let number = field(17).trim_end_matches(['B', 'S']).parse().unwrap();
+                self.reduce(order, Shares::new(shares))?;
+                self.fills.push((number, side, shares, Price::new(price.ten_thousandths().into())));
+            }
+            "4" => {
+                let open = self.open.get(&order.get()).filter(|&&open| open > 0);
+                self.reduce(order, Shares::new(*open.ok_or_else(unexpected)?))?;
+            }
+            _ => {}
+        }
+        require!(self.open.get(&order.get()) == Some(&leaves), "{}", unexpected());
+        Ok(())
+    }
+
+    fn is_news(&mut self, sequence: Sequence, message: &[u8]) -> Verdict<bool> {
+        let index = sequence.get() as usize - 1;
+        if let Some(before) = self.told.get(index) {
+            require!(before == message, "a member was told two things as message {}", index + 1);
+            return Ok(false);
+        }
+        require!(index == self.told.len(), "a member's stream skips to {}", index + 1);
+        self.told.push(message.into());
+        Ok(true)
     }
 
     fn answer(&mut self, order: UserRefNum, open: u32) -> Verdict {

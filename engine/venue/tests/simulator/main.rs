@@ -2,6 +2,7 @@
 //!
 //! `INSIDEQUOTE_SEEDS=0..10000` chooses the seeds, and `INSIDEQUOTE_SEEDS=17` one of them.
 
+mod fix_member;
 mod full_journal;
 mod ledger;
 mod machine;

@@ -7,12 +7,15 @@ use std::time::Duration;
 use insidequote_feed::sip::{self, SizeUnit};
 use insidequote_feed::{self as feed, UnixNanos, itch, mold, uqdf};
 use insidequote_member::Member;
+use insidequote_protocols::fix::UtcTimestamp;
 use insidequote_protocols::ouch5::{EnterOrder, Inbound, Options};
 use insidequote_protocols::soup::LoginRequest;
 use insidequote_protocols::wire::{Alpha, Sequence};
 use insidequote_transport::{Config, Event, SocketId, Stack, Transport};
+use insidequote_venue::Now;
 use insidequote_venue::config::{Carrier, Port};
 
+use crate::fix_member::{FixMember, Store, field};
 use crate::ledger::{Ledger, Trades, Verdict, cancel, require};
 use crate::wire::{Network, Plug, VENUE, address};
 
@@ -37,12 +40,18 @@ pub(crate) struct Trader {
     rereads: bool,
     unsent: VecDeque<Vec<u8>>,
     port: Port,
-    link: Option<(Stack<Plug>, Member)>,
+    link: Option<(Stack<Plug>, Session)>,
+    store: Store,
+}
+
+enum Session {
+    Ouch(Member),
+    Fix(FixMember),
 }
 
 impl Trader {
     pub(crate) fn new(port: &Port) -> Self {
-        let (ledger, orders, unsent, heard, link) = Default::default();
+        let (ledger, orders, unsent, heard, link, store) = Default::default();
         let port = port.clone();
         Self {
             ledger,
@@ -54,6 +63,7 @@ impl Trader {
             unsent,
             port,
             link,
+            store,
         }
     }
 
@@ -82,50 +92,73 @@ impl Trader {
         (self.link, self.heard, self.rereads) = (None, None, rereads);
     }
 
-    fn connect(&mut self, network: &Network, now: Duration) -> (Stack<Plug>, Member) {
+    fn connect(&mut self, network: &Network, now: Now) -> (Stack<Plug>, Session) {
         self.logins += 1;
         let host = self.port.listen * 10_000 + self.logins;
         let mut stack = network.plug_in(host, &host_config(host));
         let next = if self.rereads { 1 } else { self.ledger.told.len() as u64 + 1 };
         let login = LoginRequest::new(self.port.credentials());
         let login = LoginRequest { sequence: Sequence::new(next), ..login };
-        let venue = SocketAddrV4::new(address(VENUE), self.port.listen);
-        let member = match self.port.transport {
-            Carrier::Tcp => Member::tcp(&mut stack, venue, &login, now),
-            Carrier::Udp => Member::udp(&mut stack, venue, &login, now),
+        let (venue, time) = (SocketAddrV4::new(address(VENUE), self.port.listen), now.monotonic);
+        let session = match self.port.transport {
+            _ if self.port.protocol.is_fix() => {
+                let door = (venue, &self.port);
+                Session::Fix(FixMember::connect(&mut stack, door, &mut self.store, next, utc(now)))
+            }
+            Carrier::Tcp => Session::Ouch(Member::tcp(&mut stack, venue, &login, time).unwrap()),
+            Carrier::Udp => Session::Ouch(Member::udp(&mut stack, venue, &login, time).unwrap()),
         };
         // One that was answered goes again too, and must be ignored.
         let answered = self.ledger.open.last_key_value().map_or(0, |(&number, _)| number - 1);
         self.unsent = self.orders[answered as usize..].iter().cloned().collect();
-        (stack, member.unwrap())
+        (stack, session)
     }
 
-    pub(crate) fn turn(&mut self, network: &Network, now: Duration) -> Verdict {
-        let (mut stack, mut member) =
+    pub(crate) fn turn(&mut self, network: &Network, now: Now) -> Verdict {
+        let (mut stack, mut session) =
             self.link.take().unwrap_or_else(|| self.connect(network, now));
-        let (mut verdict, mut has_ended) = (Ok(()), false);
+        let (mut verdict, mut goes_on, time) = (Ok(()), true, now.monotonic);
         if self.is_reading {
-            stack.receive(now, |event| {
+            stack.receive(time, |event| {
                 let hear = |sequence, message: &[u8]| {
                     self.heard = Some((self.heard.map_or(sequence, |(first, _)| first), sequence));
-                    if verdict.is_ok() {
-                        verdict = self.ledger.hear(sequence, message);
-                    }
+                    verdict = verdict.clone().and_then(|()| {
+                        if !self.port.protocol.is_fix() {
+                            return self.ledger.hear(sequence, message);
+                        }
+                        let text = str::from_utf8(message).unwrap();
+                        self.ledger.hear_fix(sequence, message, |tag| field(text, tag))
+                    });
                 };
-                has_ended = has_ended || member.receive(now, event, hear).is_err();
+                goes_on = goes_on
+                    && match &mut session {
+                        Session::Ouch(member) => member.receive(time, event, hear).is_ok(),
+                        Session::Fix(fix) => fix.receive(&mut self.store, event, utc(now), hear),
+                    };
             });
         }
-        while self.unsent.front().is_some_and(|message| member.send(&mut stack, now, message)) {
+        while self.unsent.front().is_some_and(|message| match &mut session {
+            Session::Ouch(member) => member.send(&mut stack, time, message),
+            Session::Fix(fix) => fix.send(&mut self.store, message, utc(now)),
+        }) {
             self.unsent.pop_front();
         }
-        if has_ended || member.poll(&mut stack, now).is_err() {
-            self.hang_up(self.rereads);
+        match &mut session {
+            Session::Ouch(member) => goes_on = goes_on && member.poll(&mut stack, time).is_ok(),
+            Session::Fix(fix) => fix.flush(&mut stack),
+        }
+        if goes_on {
+            stack.flush(time);
+            self.link = Some((stack, session));
         } else {
-            stack.flush(now);
-            self.link = Some((stack, member));
+            self.hang_up(self.rereads);
         }
         verdict
     }
+}
+
+fn utc(now: Now) -> UtcTimestamp {
+    UtcTimestamp::from_unix_nanos(now.wall.0)
 }
 
 pub(crate) struct Market {

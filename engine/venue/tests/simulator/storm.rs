@@ -14,15 +14,17 @@ use insidequote_venue::Counter;
 use insidequote_venue::record::{Entry, Stream, entries};
 
 use crate::ledger::{self, Verdict, order, require};
-use crate::world::{MILLISECOND, World, configuration, published};
+use crate::world::{MILLISECOND, World, configuration, published, with_fix};
 
+const MEMBERS: u16 = 5;
 const TICKS: u32 = 1_200;
 /// Each must happen in any hundred seeds.
-pub(crate) const MISHAPS: [&str; 12] = [
+pub(crate) const MISHAPS: [&str; 13] = [
     "clean stops",
     "clock steps",
     "damaged snapshots",
     "failed syncs",
+    "fills over FIX",
     "journal stops",
     "kills in a send",
     "kills in a start",
@@ -64,7 +66,7 @@ pub(crate) fn run(seed: u64, bug: Option<Bug>) -> Verdict<Outcome> {
     let durability =
         if cuts_power && bug != Some(Bug::ReplyBeforeSync) { "disk" } else { "process" };
     let snapshots = format!("snapshot_interval = '{}ms'", random.u32(100..2_000));
-    let world = World::new(&mut random, configuration(durability, &snapshots));
+    let world = World::new(&mut random, with_fix(&configuration(durability, &snapshots)));
     let last_instant = Rc::new(Cell::new(None));
     let (instant, dir) = (Rc::clone(&last_instant), world.state_dir());
     world.network.0.borrow_mut().on_death = Box::new(move || instant.set(published(&dir)));
@@ -86,7 +88,7 @@ impl Storm {
 
     fn trade(&mut self) {
         let (random, near) = (&mut self.random, 1_000);
-        let trader = &mut self.world.traders[random.usize(..4)];
+        let trader = &mut self.world.traders[random.usize(..usize::from(MEMBERS))];
         let (side, shares) = (if random.bool() { b'B' } else { b'S' }, random.u32(1..500));
         let cents = near - 4 + random.u64(..9);
         let options = match random.u8(..12) {
@@ -116,7 +118,7 @@ impl Storm {
             11..30 => world.machine.state().is_full = false,
             30..36 => world.stalled.push(["archiver", "history", "snapshots"][random.usize(..3)]),
             36..50 => world.stalled.clear(),
-            50..70 => world.traders[random.usize(..4)].hang_up(random.bool()),
+            50..70 => world.traders[random.usize(..usize::from(MEMBERS))].hang_up(random.bool()),
             70..76 => world.venue.iter().for_each(|venue| venue.snapshotter().request()),
             76..78 => {
                 world.now.wall = Timestamp(world.now.wall.0 - random.u64(..3_000_000_000));
@@ -237,6 +239,7 @@ impl Storm {
     fn reckon(mut self) -> Verdict<Outcome> {
         self.note_counters();
         let trades = ledger::trades(self.world.traders.iter().map(|trader| &trader.ledger))?;
+        self.note("fills over FIX", self.world.traders[4].ledger.fills.len() as u64);
         self.note("trades", trades.len() as u64);
         self.world.market.check(trades)?;
         self.check_itch_against_the_journal()?;
@@ -259,7 +262,10 @@ impl Storm {
         );
         let engine = self.world.shard().engine();
         let open = |port| engine.matcher().open_orders(insidequote_matching::PortId(port));
-        require!((0..4).all(|port| open(port) == 0), "an order is open that no member knows of");
+        require!(
+            (0..MEMBERS).all(|port| open(port) == 0),
+            "an order is open that no member knows of"
+        );
 
         let mut trace = DefaultHasher::new();
         (digest, self.world.now.monotonic, &self.world.market.told).hash(&mut trace);

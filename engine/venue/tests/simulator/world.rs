@@ -49,6 +49,13 @@ pub(crate) fn configuration(durability: &str, journal: &str) -> String {
     )
 }
 
+/// With a fifth port, which speaks FIX.
+pub(crate) fn with_fix(configuration: &str) -> String {
+    configuration.replace("ports = 4", "ports = 5")
+        + "[[port]]\nname = 'p5'\nfirm = 'F5'\nprotocol = 'fix'\nlisten = 5\n\
+           username = 'U5'\npassword = 'secret'\n"
+}
+
 /// How far the journal in the ring reaches at this instant.
 pub(crate) fn published(state_dir: &Path) -> Option<Position> {
     let mut word = [0; 8];
@@ -148,7 +155,7 @@ impl World {
         self.now = Now { monotonic: self.now.monotonic + step, wall: self.now.wall + step };
         let now = self.now.monotonic;
         self.network.0.borrow_mut().now = now;
-        self.traders.iter_mut().try_for_each(|trader| trader.turn(&self.network, now))?;
+        self.traders.iter_mut().try_for_each(|trader| trader.turn(&self.network, self.now))?;
         self.market.turn(now)?;
         for thread in ["archiver", "history", "snapshots"] {
             if !self.stalled.contains(&thread) {
