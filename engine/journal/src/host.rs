@@ -12,6 +12,9 @@ use nix::fcntl::{FallocateFlags, fallocate};
 
 /// Background work, in bounded steps.
 pub trait Chore: Send {
+    /// Called once on its own thread, if it gets one.
+    fn settle_in(&self) {}
+
     /// Does what is due. `now` is monotonic time since the chore began.
     fn step(&mut self, now: Duration);
 

@@ -58,6 +58,7 @@ fn lock<C>(chore: &Mutex<C>) -> MutexGuard<'_, C> {
 }
 
 fn run(chore: &Mutex<impl Chore>, stop: &AtomicBool) {
+    lock(chore).settle_in();
     let start = Instant::now();
     loop {
         let rest = lock(chore).rest();

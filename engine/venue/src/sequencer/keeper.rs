@@ -20,6 +20,9 @@ use crate::error::Error;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 const RETRY_INTERVAL: Duration = Duration::from_secs(10);
+/// Beside one busy thread, this leaves it a tenth of the core.
+#[cfg(target_os = "linux")]
+const NICENESS: i32 = 10;
 /// How much of the journal is run between looks at whether the venue is stopping.
 const STEP_BYTES: u64 = 1 << 20;
 
@@ -175,6 +178,12 @@ struct Work {
 }
 
 impl Chore for Work {
+    /// A late snapshot only lengthens the next start, so whatever shares its core goes first.
+    #[cfg(target_os = "linux")]
+    fn settle_in(&self) {
+        rustix::process::nice(NICENESS).ok();
+    }
+
     fn step(&mut self, now: Duration) {
         let Some(mut job) = self.job.take().or_else(|| self.due(now)) else { return };
         let result = self.advance(&mut job);
