@@ -125,8 +125,7 @@ impl Depth {
     ) {
         let (id, side, lane) = (slots.next_id(), order.side(), Lane::Lit);
         let name = ListId::new(order.instrument, side, lane);
-        let at =
-            self.enqueue(sides, slots, id, (name, side, lane), (price, order.size.into()));
+        let at = self.enqueue(sides, slots, id, (name, side, lane), (price, order.size.into()));
         (order.level, order.shown) = (Some(at), Some(price).into());
     }
 

@@ -123,7 +123,11 @@ impl Hints {
     #[inline(always)]
     fn at(&mut self, place: u32) -> Option<LevelId> {
         let word = self.word(place);
-        if word.occupied >> (place % WORD) & 1 == 1 { word.levels[(place % WORD) as usize] } else { None }
+        if word.occupied >> (place % WORD) & 1 == 1 {
+            word.levels[(place % WORD) as usize]
+        } else {
+            None
+        }
     }
 
     /// Looks to the end of the word.

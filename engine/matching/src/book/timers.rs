@@ -62,7 +62,8 @@ impl Timers {
             let child = children.min_by_key(|&child| key(child)).filter(|&it| key(it) < key(at));
             let next = parent.or(child).unwrap_or(at);
             self.heap.swap(at, next);
-            slots.extra_mut(self.heap[at]).expect("a timed order has one").timer = NonZeroU32::new(at as u32 + 1);
+            slots.extra_mut(self.heap[at]).expect("a timed order has one").timer =
+                NonZeroU32::new(at as u32 + 1);
             if std::mem::replace(&mut at, next) == next {
                 break;
             }

@@ -12,7 +12,7 @@ mod report;
 mod snapshot;
 
 pub use directory::{Directory, Listing};
-pub(crate) use gateway::{is_well_formed, stored_fix};
+pub(crate) use gateway::{asks_to_trade, is_well_formed, stored_fix};
 pub(crate) use output::{Effects, MAX_MESSAGE_BYTES};
 pub(crate) use quotes::{price_from_feed, quote_from_feed};
 pub use snapshot::Digest;

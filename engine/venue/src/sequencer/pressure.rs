@@ -28,7 +28,7 @@ pub(super) struct Pressure {
 impl Pressure {
     pub(super) fn new(config: &Config, engine: &Engine) -> Self {
         let ring_bytes = config.journal_options().ring_bytes;
-        let mut rations = Rations::new(ring_bytes, engine.setup().ports);
+        let mut rations = Rations::new(ring_bytes, engine);
         rations.deal(engine.directory().ports().len());
         Self {
             is_on: engine.orders_stopped() == Some(Reason::JournalFull),
@@ -90,7 +90,7 @@ impl Sequencer {
 
     fn resume(&mut self, wall: Timestamp) {
         self.pressure.is_on = false;
-        for command in self.pressure.rations.take_deferred() {
+        while let Some(command) = self.pressure.rations.next_deferred() {
             self.record(wall, &Input::Command(command)).ok();
         }
         // A stop of the operator's stands.
@@ -109,12 +109,13 @@ impl Sequencer {
             Input::Member { port, .. } => engine.matcher().open_orders(port),
             _ => 0,
         };
-        match self.pressure.rations.judge(input) {
+        match self.pressure.rations.judge(input, &self.engine) {
             Verdict::Take => {
                 let (start, open) = (self.journal.end(), open_orders(&self.engine));
                 let result = self.record(now, input);
                 if open_orders(&self.engine) >= open {
-                    self.pressure.rations.charge(input, self.journal.end().bytes_since(start));
+                    let bytes = self.journal.end().bytes_since(start);
+                    self.pressure.rations.charge(input, &self.engine, bytes);
                 }
                 return result;
             }

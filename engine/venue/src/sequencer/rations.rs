@@ -3,10 +3,12 @@
 //! Half the ring, and as much of the disk, is kept for such a time. Whatever can come without end
 //! has a share of that, so the rest is left for cancels, of which each order needs only one.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 
+use foldhash::{HashMap, HashMapExt};
 use insidequote_matching::{Command, InstrumentId, PortId};
 
+use crate::engine::{Engine, asks_to_trade};
 use crate::record::Input;
 
 /// Bytes of journal that a port may still use.
@@ -31,14 +33,39 @@ pub(super) struct Rations {
     ports: Box<[Share]>,
     /// `None` once the quotes have been stopped.
     feeds: Option<u64>,
-    /// The latest of each thing that a feed says once and does not repeat.
-    deferred: BTreeMap<(u8, InstrumentId), Command>,
+    deferred: Deferred,
+}
+
+/// The latest of each thing that a feed says once and does not repeat.
+struct Deferred {
+    commands: VecDeque<Command>,
+    /// For lookup only, so its order never shows.
+    places: HashMap<Subject, usize>,
+}
+
+type Subject = (u8, InstrumentId);
+const SUBJECTS_PER_EQUITY: usize = 3;
+
+impl Deferred {
+    fn keep(&mut self, command: Command) {
+        let Some(subject) = subject(&command) else { return };
+        match self.places.get(&subject) {
+            Some(&place) => self.commands[place] = command,
+            None => {
+                self.places.insert(subject, self.commands.len());
+                self.commands.push_back(command);
+            }
+        }
+    }
 }
 
 impl Rations {
-    pub(super) fn new(ring_bytes: u64, ports: u16) -> Self {
-        let ports = vec![Share::default(); ports.into()].into();
-        Self { ring_bytes, ports, feeds: None, deferred: BTreeMap::new() }
+    pub(super) fn new(ring_bytes: u64, engine: &Engine) -> Self {
+        let ports = vec![Share::default(); engine.setup().ports.into()].into();
+        // An equity is a class of its own.
+        let room = SUBJECTS_PER_EQUITY * engine.setup().classes as usize;
+        let (commands, places) = (VecDeque::with_capacity(room), HashMap::with_capacity(room));
+        Self { ring_bytes, ports, feeds: None, deferred: Deferred { commands, places } }
     }
 
     /// Deals out the shares among this many ports.
@@ -48,8 +75,8 @@ impl Rations {
         self.feeds = Some(self.ring_bytes / 8);
     }
 
-    pub(super) fn judge(&mut self, input: &Input) -> Verdict {
-        match self.share(input).copied() {
+    pub(super) fn judge(&mut self, input: &Input, engine: &Engine) -> Verdict {
+        match self.share(input, engine).copied() {
             Some(1..) => Verdict::Take,
             // A session cannot skip a step of its own. It is ended instead.
             _ if matches!(input, Input::Fix { .. }) => Verdict::Take,
@@ -57,15 +84,15 @@ impl Rations {
             None if !is_market_data(input) => Verdict::Take,
             _ => {
                 if let Input::Command(command) = *input {
-                    self.deferred.extend(subject(&command).map(|subject| (subject, command)));
+                    self.deferred.keep(command);
                 }
                 if self.feeds.take().is_some() { Verdict::StopQuotes } else { Verdict::Drop }
             }
         }
     }
 
-    pub(super) fn charge(&mut self, input: &Input, bytes: u64) {
-        if let Some(share) = self.share(input) {
+    pub(super) fn charge(&mut self, input: &Input, engine: &Engine, bytes: u64) {
+        if let Some(share) = self.share(input, engine) {
             *share = share.saturating_sub(bytes);
         }
     }
@@ -74,15 +101,18 @@ impl Rations {
         self.ports[port.index()].others == 0
     }
 
-    pub(super) fn take_deferred(&mut self) -> impl Iterator<Item = Command> + use<> {
-        std::mem::take(&mut self.deferred).into_values()
+    /// Call it until there is none, before anything more is judged.
+    pub(super) fn next_deferred(&mut self) -> Option<Command> {
+        self.deferred.places.clear();
+        self.deferred.commands.pop_front()
     }
 
-    fn share(&mut self, input: &Input) -> Option<&mut u64> {
+    fn share(&mut self, input: &Input, engine: &Engine) -> Option<&mut u64> {
         match *input {
             Input::Member { port, message } => {
+                let is_order = asks_to_trade(engine.directory().port(port)?.protocol, message.0);
                 let share = self.ports.get_mut(port.index())?;
-                Some(if asks_to_trade(message.0) { &mut share.orders } else { &mut share.others })
+                Some(if is_order { &mut share.orders } else { &mut share.others })
             }
             Input::Fix { port, .. } => Some(&mut self.ports.get_mut(port.index())?.others),
             _ => self.feeds.as_mut().filter(|_| is_market_data(input)),
@@ -103,37 +133,11 @@ fn is_market_data(input: &Input) -> bool {
 }
 
 /// What a command sets, if a later one of its kind would make it needless.
-fn subject(command: &Command) -> Option<(u8, InstrumentId)> {
+fn subject(command: &Command) -> Option<Subject> {
     match *command {
         Command::Bands { instrument, .. } => Some((0, instrument)),
         Command::PriceTest { instrument, .. } => Some((1, instrument)),
         Command::LastSale { instrument, .. } => Some((2, instrument)),
         _ => None,
-    }
-}
-
-/// Whether it is an order or a replacement.
-fn asks_to_trade(message: &[u8]) -> bool {
-    match message {
-        [b'O' | b'U', ..] => true,
-        // RASH's order for a cross goes on with a token, which is text. OUCH 5.0's Account Query
-        // has the same letter, but then a short binary length or nothing.
-        [b'Q', b' '..=b'~', ..] => true,
-        _ => message.windows(6).any(|field| matches!(field, b"\x0135=D\x01" | b"\x0135=G\x01")),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use insidequote_protocols::ouch5::{AccountQuery, Options};
-
-    use super::asks_to_trade;
-
-    /// A member that has spent its share of orders must still be able to log in and cancel.
-    #[test]
-    fn an_account_query_is_no_order_but_a_rash_cross_order_is() {
-        assert!(!asks_to_trade(&AccountQuery {}.to_bytes(&Options::NONE)));
-        assert!(!asks_to_trade(b"Q"));
-        assert!(asks_to_trade(b"QTOKEN         B000100"));
     }
 }

@@ -23,7 +23,7 @@ mod tokens;
 
 pub(crate) use fix::stored as stored_fix;
 pub(super) use router::Departure;
-pub(crate) use speech::is_well_formed;
+pub(crate) use speech::{asks_to_trade, is_well_formed};
 
 use insidequote_matching::{Matcher, PortId, Reason};
 use insidequote_protocols::ouch5::EventCode;

@@ -26,6 +26,26 @@ pub(crate) fn is_well_formed(protocol: Protocol, message: &[u8]) -> bool {
     }
 }
 
+/// Whether a message is an order or a replacement.
+pub(crate) fn asks_to_trade(protocol: Protocol, message: &[u8]) -> bool {
+    use protocols::{fix, ouch5, ouch42, rash};
+    match protocol {
+        Protocol::Ouch5 => matches!(
+            ouch5::Inbound::parse(message).map(|parsed| parsed.message),
+            Ok(ouch5::Inbound::EnterOrder(_) | ouch5::Inbound::ReplaceOrder(_))
+        ),
+        Protocol::Ouch42 => matches!(
+            ouch42::Inbound::parse(message),
+            Ok(ouch42::Inbound::EnterOrder(_) | ouch42::Inbound::ReplaceOrder(_))
+        ),
+        Protocol::Rash => matches!(
+            rash::Inbound::parse(message),
+            Ok(rash::Inbound::EnterOrder(_) | rash::Inbound::EnterOrderWithCross(_))
+        ),
+        _ => fix::Message::new(message).is_some_and(|it| matches!(it.msg_type(), b"D" | b"G")),
+    }
+}
+
 /// What is skipped lasts only from a request to its answer.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Speech {
@@ -100,6 +120,54 @@ impl Speech {
             Self::Ouch42(ouch) => ouch.tell(report, out),
             Self::Rash(rash) => rash.tell(report, out),
             Self::Fix(fix) => fix.tell(report, out),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use protocols::wire::Message;
+    use protocols::{ouch5, ouch42};
+
+    use super::*;
+
+    /// A message of type `M` whose bytes are all 1.
+    fn filled<M: Message>() -> Vec<u8> {
+        [M::TYPE, &vec![1; M::LEN - 1]].concat()
+    }
+
+    /// An order, padded with spaces to the length that its type has.
+    fn rash(kind: &str) -> Vec<u8> {
+        let (peg, zeros) = ("N+0000000000", "0".repeat(10));
+        let fields = format!("{kind}TOKEN         B000100XYZ     {zeros}99998    Y00{zeros}");
+        let fields = format!("{fields}{peg}{zeros}{peg}A000000");
+        let mut padded = (0..50).map(|spaces| (fields.clone() + &" ".repeat(spaces)).into_bytes());
+        padded.find(|it| is_well_formed(Protocol::Rash, it)).unwrap()
+    }
+
+    /// A member that has spent its share of orders must still be able to log in and cancel.
+    #[test]
+    fn only_orders_and_replacements_ask_to_trade() {
+        let bare = |message: Vec<u8>| [message, vec![0, 0]].concat();
+        let fix = |body: &str| format!("8=FIX.4.2|9=5|{body}|10=000|").replace('|', "\x01").into();
+        for (protocol, message, asks) in [
+            (Protocol::Ouch5, bare(filled::<ouch5::EnterOrder>()), true),
+            (Protocol::Ouch5, bare(filled::<ouch5::ReplaceOrder>()), true),
+            (Protocol::Ouch5, filled::<ouch5::CancelOrder>(), false),
+            // It has the letter of RASH's order for a cross.
+            (Protocol::Ouch5, bare(filled::<ouch5::AccountQuery>()), false),
+            (Protocol::Ouch42, filled::<ouch42::EnterOrder>(), true),
+            (Protocol::Ouch42, filled::<ouch42::ReplaceOrder>(), true),
+            (Protocol::Ouch42, filled::<ouch42::CancelOrder>(), false),
+            (Protocol::Rash, rash("O"), true),
+            (Protocol::Rash, rash("Q"), true),
+            (Protocol::Rash, b"XTOKEN         000000".into(), false),
+            (Protocol::Fix, fix("35=D"), true),
+            (Protocol::Pearl, fix("35=G"), true),
+            (Protocol::Fix, fix("35=F|95=6|96=|35=D"), false),
+        ] {
+            assert!(is_well_formed(protocol, &message), "{}", message.escape_ascii());
+            assert_eq!(asks_to_trade(protocol, &message), asks, "{}", message.escape_ascii());
         }
     }
 }
