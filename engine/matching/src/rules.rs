@@ -6,7 +6,7 @@ use crate::common::{Admitted, Standing, require};
 use crate::equities::{self, minimum_quantity};
 use crate::market::{Market, View};
 use crate::options;
-use crate::placement::Verdict;
+use crate::placement::{Placement, Verdict};
 use crate::port::Port;
 use crate::reason::Reason;
 use crate::settings::Rules;
@@ -77,10 +77,15 @@ pub(crate) fn remainder(order: &Order, traded: bool, through: bool, view: &mut V
 }
 
 pub(crate) fn review(order: &Order, view: &mut View) -> Verdict {
-    match &view.market.class.rules {
+    let mut verdict = match &view.market.class.rules {
         Rules::Equity(rules) => equities::pricing::review(order, rules, view),
         Rules::Option(rules) => options::managed_interest::review(order, rules, view),
+    };
+    // Several rules leave the old display, which a change of grid can put beyond the new rank.
+    if let Verdict::Rest(Placement { ranked, displayed: Some(shown), .. }) = &mut verdict {
+        *shown = order.side().cap(*shown, Some(*ranked));
     }
+    verdict
 }
 
 /// Whether the next reprice is one too many. Options have no such limit.

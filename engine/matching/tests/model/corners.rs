@@ -1,8 +1,9 @@
 //! Meetings of rules that the random streams reach too seldom to rely on.
 
 use insidequote_matching::{
-    ClientOrderId, Command, Cross, EquityRules, Event, Marking, NewOrder, OrderKey, OrderType,
-    PortId, Price, Quantity, Rules, Session, Side, Terms, TimeInForce,
+    Capacity, ClientOrderId, Command, Cross, EquityRules, Event, Grid, Marking, Matcher, NewOrder,
+    OptionRules, OrderKey, OrderType, PortId, Price, Quantity, Rules, Session, Side, Terms, Ticks,
+    TimeInForce,
 };
 
 use crate::shard::{CLASS, FIRST, Shard, buy, key, sell};
@@ -85,4 +86,28 @@ fn a_size_cut_keeps_the_reference_that_market_data_shows() {
     let events = shard.apply(Command::Replace { original: key(1), replacement });
     let replaced = Event::Replaced { original: key(1), order: key(2), reference: shown, open };
     assert_eq!(events.last(), Some(&replaced));
+}
+
+#[test]
+fn an_order_that_a_coarser_grid_ranks_behind_its_display_is_shown_there_too() {
+    let on = |grid| {
+        let mut rules = OptionRules::PEARL;
+        rules.grid = grid;
+        Rules::Option(rules)
+    };
+    let mut shard = Shard::new(on(Grid::PENNY_ALL), 100, 1);
+    shard.quote(FIRST, [303, 320]);
+    shard.enter(FIRST, Terms { protection: Some(Ticks(20)), ..sell(300) });
+    shard.quote(FIRST, [304, 303]);
+    shard.enter(FIRST, Terms { protection: Some(Ticks(1)), ..buy(350) });
+    // The buy stops at its protection limit of 3.04, where the sale would trade through.
+    shard.quote(FIRST, [310, 320]);
+    let events = shard.apply(Command::DefineClass { class: CLASS, rules: on(Grid::PENNY) });
+    let moved = events.iter().find_map(|event| match event {
+        Event::Repriced(it) if it.order == key(2) => Some((it.ranked, it.displayed)),
+        _ => None,
+    });
+    assert_eq!(moved, Some((Price::cents(300), Some(Price::cents(300)))), "{events:?}");
+    let capacity = Capacity { orders: 100, instruments: 1, classes: 1, ports: 2 };
+    Matcher::restore(capacity, &shard.matcher.snapshot()).unwrap();
 }

@@ -60,7 +60,11 @@ fn a_damaged_snapshot_is_refused_or_gives_a_matcher_that_runs() {
                 if random.bool() { random.u8(..3) } else { saved[at] ^ 1 << random.u8(..8) };
             let Ok(snapshot) = postcard::from_bytes::<Snapshot>(&saved) else { continue };
             match Matcher::restore(stream.capacity, &snapshot) {
-                Ok(mut restored) => run(&mut restored, &mut stream.clone(), 30),
+                Ok(mut restored) => {
+                    run(&mut restored, &mut stream.clone(), 30);
+                    let again = Matcher::restore(stream.capacity, &restored.snapshot());
+                    assert_eq!(again.err(), None, "seed {seed}");
+                }
                 Err(_) => refused += 1,
             }
         }
