@@ -4,10 +4,12 @@ use std::collections::VecDeque;
 use std::net::SocketAddrV4;
 
 use insidequote_protocols::fix::{self, CompIds, Deframer, Message, Stored, Tag, UtcTimestamp};
-use insidequote_protocols::ouch5::Inbound;
-use insidequote_protocols::wire::Sequence;
+use insidequote_protocols::ouch5::{Inbound, UserRefNum};
+use insidequote_protocols::wire::{Code, Price, Sequence, Shares};
 use insidequote_transport::{ConnectionId, Event, Transport};
 use insidequote_venue::config::Port;
+
+use crate::ledger::{Ledger, Verdict, require};
 
 /// What differs between a message and its resend.
 const ENVELOPE: [u32; 6] = [8, 9, 10, 43, 52, 122];
@@ -122,8 +124,40 @@ impl FixMember {
     }
 }
 
+impl Ledger {
+    /// Takes what a [`FixMember`] passes on, which it may have had before.
+    pub(crate) fn hear_fix(&mut self, sequence: Sequence, message: &[u8]) -> Verdict {
+        let field = |tag| field(str::from_utf8(message).unwrap(), tag);
+        // Session messages, and refusals to cancel what has gone.
+        if !self.is_news(sequence, message)? || ["", "9"].contains(&field(35)) {
+            return Ok(());
+        }
+        let unexpected = || format!("a member was told {}", message.escape_ascii());
+        let number = |tag| field(tag).parse::<u32>().map_err(|_| unexpected());
+        let (order, leaves) = (UserRefNum::new(number(41).or(number(11))?), number(151)?);
+        let side = Code(if field(54) == "1" { b'B' } else { b'S' });
+        match field(150) {
+            "0" | "8" => self.answer(order, leaves)?,
+            "1" | "2" => {
+                let (shares, price) =
+                    (number(32)?, field(31).parse::<insidequote_matching::Price>().unwrap());
+                let number = field(17).trim_end_matches(['B', 'S']).parse().unwrap();
+                self.reduce(order, Shares::new(shares))?;
+                self.fills.push((number, side, shares, Price::new(price.ten_thousandths().into())));
+            }
+            "4" => {
+                let open = self.open.get(&order.get()).filter(|&&open| open > 0);
+                self.reduce(order, Shares::new(*open.ok_or_else(unexpected)?))?;
+            }
+            _ => {}
+        }
+        require!(self.open.get(&order.get()) == Some(&leaves), "{}", unexpected());
+        Ok(())
+    }
+}
+
 /// A tag's value in `|tag=value|...`, or nothing.
-pub(crate) fn field(text: &str, tag: u32) -> &str {
+fn field(text: &str, tag: u32) -> &str {
     let rest = text.split_once(&format!("|{tag}=")).map_or("", |(_, rest)| rest);
     rest.split('|').next().unwrap_or_default()
 }

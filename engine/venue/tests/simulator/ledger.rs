@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use insidequote_matching::Price as Exact;
 use insidequote_protocols::ouch5::{CancelOrder, EnterOrder, Outbound, UserRefNum};
 use insidequote_protocols::wire::{Alpha, Code, Price, Sequence, Shares};
 
@@ -65,40 +64,7 @@ impl Ledger {
         }
     }
 
-    /// The same for a FIX message, whose tags `field` looks up.
-    pub(crate) fn hear_fix<'a>(
-        &mut self,
-        sequence: Sequence,
-        message: &[u8],
-        field: impl Fn(u32) -> &'a str,
-    ) -> Verdict {
-        // Session messages, and refusals to cancel what has gone.
-        if !self.is_news(sequence, message)? || ["", "9"].contains(&field(35)) {
-            return Ok(());
-        }
-        let unexpected = || format!("a member was told {}", message.escape_ascii());
-        let number = |tag| field(tag).parse::<u32>().map_err(|_| unexpected());
-        let (order, leaves) = (UserRefNum::new(number(41).or(number(11))?), number(151)?);
-        let side = Code(if field(54) == "1" { b'B' } else { b'S' });
-        match field(150) {
-            "0" | "8" => self.answer(order, leaves)?,
-            "1" | "2" => {
-                let (shares, price) = (number(32)?, field(31).parse::<Exact>().unwrap());
-                let number = field(17).trim_end_matches(['B', 'S']).parse().unwrap();
-                self.reduce(order, Shares::new(shares))?;
-                self.fills.push((number, side, shares, Price::new(price.ten_thousandths().into())));
-            }
-            "4" => {
-                let open = self.open.get(&order.get()).filter(|&&open| open > 0);
-                self.reduce(order, Shares::new(*open.ok_or_else(unexpected)?))?;
-            }
-            _ => {}
-        }
-        require!(self.open.get(&order.get()) == Some(&leaves), "{}", unexpected());
-        Ok(())
-    }
-
-    fn is_news(&mut self, sequence: Sequence, message: &[u8]) -> Verdict<bool> {
+    pub(crate) fn is_news(&mut self, sequence: Sequence, message: &[u8]) -> Verdict<bool> {
         let index = sequence.get() as usize - 1;
         if let Some(before) = self.told.get(index) {
             require!(before == message, "a member was told two things as message {}", index + 1);
@@ -109,13 +75,13 @@ impl Ledger {
         Ok(true)
     }
 
-    fn answer(&mut self, order: UserRefNum, open: u32) -> Verdict {
+    pub(crate) fn answer(&mut self, order: UserRefNum, open: u32) -> Verdict {
         let before = self.open.insert(order.get(), open);
         require!(before.is_none(), "a member was told twice of order {}", order.get());
         Ok(())
     }
 
-    fn reduce(&mut self, order: UserRefNum, shares: Shares) -> Verdict {
+    pub(crate) fn reduce(&mut self, order: UserRefNum, shares: Shares) -> Verdict {
         let open = self.open.get_mut(&order.get()).filter(|open| **open >= shares.get());
         *open.ok_or(format!("a member was told of more than order {} had", order.get()))? -=
             shares.get();

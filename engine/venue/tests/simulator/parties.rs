@@ -15,7 +15,7 @@ use insidequote_transport::{Config, Event, SocketId, Stack, Transport};
 use insidequote_venue::Now;
 use insidequote_venue::config::{Carrier, Port};
 
-use crate::fix_member::{FixMember, Store, field};
+use crate::fix_member::{FixMember, Store};
 use crate::ledger::{Ledger, Trades, Verdict, cancel, require};
 use crate::wire::{Network, Plug, VENUE, address};
 
@@ -123,11 +123,11 @@ impl Trader {
                 let hear = |sequence, message: &[u8]| {
                     self.heard = Some((self.heard.map_or(sequence, |(first, _)| first), sequence));
                     verdict = verdict.clone().and_then(|()| {
-                        if !self.port.protocol.is_fix() {
-                            return self.ledger.hear(sequence, message);
+                        if self.port.protocol.is_fix() {
+                            self.ledger.hear_fix(sequence, message)
+                        } else {
+                            self.ledger.hear(sequence, message)
                         }
-                        let text = str::from_utf8(message).unwrap();
-                        self.ledger.hear_fix(sequence, message, |tag| field(text, tag))
                     });
                 };
                 goes_on = goes_on
