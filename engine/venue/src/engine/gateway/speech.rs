@@ -149,7 +149,7 @@ mod tests {
     #[test]
     fn only_orders_and_replacements_ask_to_trade() {
         let bare = |message: Vec<u8>| [message, vec![0, 0]].concat();
-        let fix = |body: &str| format!("8=FIX.4.2|9=5|{body}|10=000|").replace('|', "\x01").into();
+        let fix = |body: &str| format!("{body}|").replace('|', "\x01").into();
         for (protocol, message, asks) in [
             (Protocol::Ouch5, bare(filled::<ouch5::EnterOrder>()), true),
             (Protocol::Ouch5, bare(filled::<ouch5::ReplaceOrder>()), true),
