@@ -1,5 +1,6 @@
 //! Text, tables, and the TAQ and LOBSTER readers.
 
+use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
@@ -183,7 +184,9 @@ fn lobster_reads_the_same_however_it_is_saved() {
 #[test]
 fn the_real_samples_are_read_to_the_end() {
     let Some(data) = std::env::var_os("INSIDEQUOTE_DATA") else {
-        return eprintln!("skipped: INSIDEQUOTE_DATA is not set");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        return writeln!(std::io::stderr(), "skipped the real files: INSIDEQUOTE_DATA is not set")
+            .unwrap_or_default();
     };
     let data = Path::new(&data);
     let quotes = taq::Reader::open(data.join("taq/quotes.csv"), SizeUnit::HUNDREDS).unwrap();

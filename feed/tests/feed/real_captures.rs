@@ -1,6 +1,7 @@
 //! Real packets, against what Wireshark dissectors made of them.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use insidequote_feed::capture::{Payload, Reader, Transport};
@@ -78,7 +79,9 @@ const ALIASES: &str = "
 fn captures() -> Option<PathBuf> {
     let data = std::env::var_os("INSIDEQUOTE_DATA");
     if data.is_none() {
-        eprintln!("skipped: INSIDEQUOTE_DATA is not set");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        writeln!(std::io::stderr(), "skipped a feed capture: INSIDEQUOTE_DATA is not set")
+            .unwrap_or_default();
     }
     Some(Path::new(&data?).join("captures"))
 }

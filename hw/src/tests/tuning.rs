@@ -1,6 +1,7 @@
 //! Checking, applying and undoing.
 
 use std::fs::{self, Permissions};
+use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 use std::{env, process};
@@ -175,7 +176,12 @@ fn check_needs_no_privilege() {
     shell.args(["-c", script]).arg(env::current_exe().unwrap());
     let child = shell.current_dir(tree.0.path()).env(ROOT, tree.0.path()).output().unwrap();
     if child.stderr.starts_with(b"setpriv:") {
-        return eprintln!("skipped: this root cannot become another user");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        return writeln!(
+            std::io::stderr(),
+            "skipped a tuning test: this root cannot become another user"
+        )
+        .unwrap_or_default();
     }
     assert!(String::from_utf8_lossy(&child.stdout).contains("ok. 1 passed"), "{child:?}");
 }

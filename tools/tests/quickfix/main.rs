@@ -148,7 +148,9 @@ fn reports(lines: &[String], session: &str) -> Vec<String> {
 fn every_report_arrives_exactly_once_though_both_ends_are_killed() {
     let dir = tempfile::tempdir().unwrap();
     let Some(client) = build(dir.path()) else {
-        return eprintln!("skipped: libquickfix-dev is not installed");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        return writeln!(std::io::stderr(), "skipped QuickFIX: libquickfix-dev is not installed")
+            .unwrap_or_default();
     };
     let (ours, theirs) = (["STOCKS", "CALLS"], ["LITE", "WRITER", "COPY"]);
     let (venue, numbers) = serve(dir.path(), [0; 5]);

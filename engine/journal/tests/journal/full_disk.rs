@@ -1,6 +1,7 @@
 //! Running out of space, on a small tmpfs in a mount namespace of the test's own.
 
 use std::io::ErrorKind;
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
@@ -31,7 +32,9 @@ fn with_small_disk(name: &str, disk: impl Fn(&Scratch) -> &Path, body: impl FnOn
         let report = String::from_utf8_lossy(&output.stdout);
         assert!(report.contains("ok. 1 passed"), "{}\n{report}", output.status);
     } else {
-        println!("skipped: this machine allows no user namespace");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        writeln!(std::io::stderr(), "skipped {name}: this machine allows no user namespace")
+            .unwrap_or_default();
     }
 }
 

@@ -13,6 +13,7 @@ mod stream;
 mod wild;
 
 use std::collections::{BTreeSet, HashSet};
+use std::io::Write;
 use std::mem::discriminant;
 
 use insidequote_matching::{Basis, Event, Reason};
@@ -50,7 +51,12 @@ fn the_matcher_agrees_with_the_model_and_keeps_the_invariants() {
     }
     println!("seeds {seeds:?}: {events} events, {trades} trades");
     if commands < USUAL_COMMANDS {
-        return println!("skipped the check that every rule was reached: too few commands");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        return writeln!(
+            std::io::stderr(),
+            "skipped the check that every rule was reached: too few commands"
+        )
+        .unwrap_or_default();
     }
     assert_eq!(Vec::from_iter(reasons), Reason::ALL);
     assert_eq!(Vec::from_iter(bases), Basis::ALL);

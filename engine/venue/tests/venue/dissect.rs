@@ -1,5 +1,6 @@
 //! Wireshark's own dissectors, on what the venue sends.
 
+use std::io::Write;
 use std::process::Command;
 
 use etherparse::PacketBuilder;
@@ -72,7 +73,9 @@ fn trade(rig: &mut Rig) -> [Vec<u8>; 2] {
 #[test]
 fn tshark_finds_nothing_malformed() {
     if Command::new("tshark").arg("--version").output().is_err() {
-        return eprintln!("skipped: tshark is not installed");
+        // Straight to the stream, since the test harness hides `eprintln!`.
+        return writeln!(std::io::stderr(), "skipped the dissection: tshark is not installed")
+            .unwrap_or_default();
     }
     let four = port("four", "ouch42", "managed = true\nself_match = 'decrement'");
     let (mut rig, mut capture) = (rig_with(&[four, port("inet", "fix", "")]), Capture::new());
