@@ -76,6 +76,7 @@ pub(crate) fn remainder(order: &Order, traded: bool, through: bool, view: &mut V
     }
 }
 
+#[inline(always)]
 pub(crate) fn review(order: &Order, view: &mut View) -> Verdict {
     let mut verdict = match &view.market.class.rules {
         Rules::Equity(rules) => equities::pricing::review(order, rules, view),
@@ -89,6 +90,7 @@ pub(crate) fn review(order: &Order, view: &mut View) -> Verdict {
 }
 
 /// Whether the next reprice is one too many. Options have no such limit.
+#[inline(always)]
 pub(crate) fn is_worn_out(order: &Order, rules: &Rules) -> bool {
     matches!(rules, Rules::Equity(rules)
         if order.reprices.saturating_add(1) >= equities::peg::reprice_limit(&order.terms, rules))

@@ -255,6 +255,16 @@ impl Depth {
         }
     }
 
+    /// The same for a caller that reads all of it. Apart from the rest, a simple order is half the work.
+    #[inline(always)]
+    pub(crate) fn whole_order(&self, slots: &Slots, id: OrderId) -> Order {
+        #[inline(never)]
+        fn with_extra(depth: &Depth, slots: &Slots, id: OrderId) -> Order {
+            depth.order(slots, id)
+        }
+        if slots[id].is_simple() { self.order(slots, id) } else { with_extra(self, slots, id) }
+    }
+
     /// A side's first piece in priority, with its price, when that is plain to see: it shows where
     /// it is ranked, and no peg shows there.
     #[inline(always)]

@@ -119,7 +119,7 @@ impl Slots {
         *peaks = peaks.map(|it| it.filter(|&it| it != peak));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn extra(&self, id: OrderId) -> Option<&Extra> {
         let Content::Extra(extra) = &self.table[self[id].kin?].content else { mismatch() };
         Some(extra)
@@ -133,7 +133,7 @@ impl Slots {
     }
 
     /// The extra of an order that has a reserve.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reserve(&self, id: OrderId) -> Option<&Extra> {
         self.extra(id).filter(|extra| extra.has_reserve())
     }
@@ -163,7 +163,7 @@ impl Slots {
         self.peaks(id).into_iter().flatten().chain([id])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn open(&self, id: OrderId) -> Quantity {
         if self[id].is_simple() {
             return self[id].size;

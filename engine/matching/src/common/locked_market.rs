@@ -11,7 +11,7 @@ use crate::reason::Basis;
 use crate::units::Price;
 
 /// Keeps a display off the away quote. `held_back` gives the order type's prices behind it.
-#[inline]
+#[inline(always)]
 pub(crate) fn clear_of_away(
     order: &Order,
     kept: Option<&Placement>,
@@ -72,7 +72,7 @@ pub(crate) fn clear_of_contra(
 /// An order that is repriced onto one of ours keeps its old display until it has traded, so that
 /// no peg sees a crossed market that never was. One that may not trade with it, because that would
 /// be a trade-through, shows a tick behind it.
-#[inline]
+#[inline(always)]
 pub(crate) fn clear_of_own(
     placement: Placement,
     kept: Option<&Placement>,

@@ -38,6 +38,7 @@ pub(crate) fn has_reference(terms: &Terms, market: &Market) -> bool {
     !market.book.stale && market.signal(signal, terms.side) != signal.when_missing()
 }
 
+#[inline(always)]
 fn reference(terms: &Terms) -> Signal {
     match terms.pegging() {
         // Alone at the best price we follow the away quote, and otherwise that is the best price.
@@ -50,6 +51,7 @@ fn reference(terms: &Terms) -> Signal {
 }
 
 /// The reference plus the offset, capped by the limit. Only a midpoint may be off the grid.
+#[inline(always)]
 pub(super) fn price(terms: &Terms, view: &mut View) -> Option<Price> {
     let (side, signal) = (terms.side, reference(terms));
     if let Some(limit) = terms.limit

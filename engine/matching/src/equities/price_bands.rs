@@ -19,6 +19,7 @@ pub(super) fn permits(bands: Option<Bands>, price: Price) -> bool {
     bands.is_none_or(|bands| (bands.lower..=bands.upper).contains(&price))
 }
 
+#[inline(always)]
 pub(super) fn cap(wanted: Wanted, side: Side, market: &Market) -> Option<Wanted> {
     match market.bands().map(|bands| far(bands, side)) {
         Some(band) if side.beyond(wanted.price, band) => {

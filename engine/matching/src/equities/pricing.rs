@@ -56,6 +56,7 @@ pub(crate) fn remainder(
 }
 
 /// What becomes of a resting or parked order as the market stands.
+#[inline(always)]
 pub(crate) fn review(order: &Order, rules: &EquityRules, view: &mut View) -> Verdict {
     match order.handling {
         handling if stale_quotes::suspends(&order.terms, &view.market) => {
@@ -66,6 +67,7 @@ pub(crate) fn review(order: &Order, rules: &EquityRules, view: &mut View) -> Ver
     }
 }
 
+#[inline(always)]
 fn afresh(order: &Order, rules: &EquityRules, view: &mut View) -> Verdict {
     let Some(own) = own_price(order, rules, view) else { return unpriced(order, rules, view) };
     match bound(own, order, view) {
@@ -74,6 +76,7 @@ fn afresh(order: &Order, rules: &EquityRules, view: &mut View) -> Verdict {
     }
 }
 
+#[inline(never)]
 fn review_fast(order: &Order, slide: Slide, rules: &EquityRules, view: &mut View) -> Verdict {
     let (terms, now) = (&order.terms, order.placement);
     let next = match terms.limit {
@@ -101,7 +104,7 @@ fn review_fast(order: &Order, slide: Slide, rules: &EquityRules, view: &mut View
 }
 
 /// The limit or the peg's price. `None` for a peg with nothing to peg to.
-#[inline]
+#[inline(always)]
 pub(super) fn own_price(order: &Order, rules: &EquityRules, view: &mut View) -> Option<Wanted> {
     let terms = &order.terms;
     let at_limit = |price| Wanted { price, basis: Basis::Limit };
@@ -131,13 +134,13 @@ fn unpriced(order: &Order, rules: &EquityRules, view: &View) -> Verdict {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn bound(wanted: Wanted, order: &Order, view: &mut View) -> Option<Wanted> {
     let wanted = price_bands::cap(wanted, view.side, &view.market)?;
     short_sale::cap(wanted, &order.terms, view)
 }
 
-#[inline]
+#[inline(always)]
 fn place(order: &Order, wanted: Wanted, rules: &EquityRules, view: &mut View) -> Verdict {
     let terms = &order.terms;
     let placement = if terms.pegging() == Some(Peg::Midpoint) {
@@ -157,7 +160,7 @@ fn place(order: &Order, wanted: Wanted, rules: &EquityRules, view: &mut View) ->
     }
 }
 
-#[inline]
+#[inline(always)]
 fn place_displayed(
     order: &Order,
     wanted: Wanted,

@@ -14,6 +14,7 @@ pub(super) fn floor(market: &Market) -> Option<Price> {
 }
 
 /// Lifts a short sale to a tick above the bid.
+#[inline(always)]
 pub(super) fn cap(wanted: Wanted, terms: &Terms, view: &mut View) -> Option<Wanted> {
     if !(terms.is_short() && view.market.book.price_test) {
         return Some(wanted);

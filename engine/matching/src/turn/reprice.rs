@@ -125,7 +125,7 @@ impl<E: Events> Turn<'_, E> {
     }
 
     /// Notes that a peg which entered at its limit now has something to peg to.
-    #[inline]
+    #[inline(always)]
     pub(super) fn anchor(&mut self, id: OrderId) {
         if self.store.orders[id].is(Flag::Unanchored)
             && peg::has_reference(&self.store.order(id).terms, &self.market())
@@ -150,7 +150,7 @@ impl<E: Events> Turn<'_, E> {
         }
         self.store.work.reviews += 1;
         self.anchor(id);
-        let order = self.store.depth.order(&self.store.orders, id);
+        let order = self.store.depth.whole_order(&self.store.orders, id);
         let Some(step) = self.sleep_or_step(id, &order) else { return false };
         match step {
             Step::Cancel(reason) => {
@@ -182,9 +182,9 @@ impl<E: Events> Turn<'_, E> {
             return Some(step);
         }
         let eager = order.resting().is_some() && discretion::is_tempted(order, &mut view);
-        let (trail, had_list) = (view.trail, self.book.watchlist.is_some());
+        let (trail, had_list) = (&view.trail, self.book.watchlist.is_some());
         let order = (&mut *self.store.orders, id);
-        let slept = self.store.watches.watch(&mut self.book.watchlist, order, &trail, eager);
+        let slept = self.store.watches.watch(&mut self.book.watchlist, order, trail, eager);
         self.book.unwatched |= slept.is_none();
         if !had_list {
             self.note_own_quotes();
@@ -193,7 +193,8 @@ impl<E: Events> Turn<'_, E> {
     }
 }
 
-#[inline]
+/// The rules are inlined into it, since a verdict that is passed through memory stalls its reader.
+#[inline(never)]
 fn next_step(order: &Order, view: &mut View) -> Option<Step> {
     let Market { class, .. } = view.market;
     Some(match (rules::review(order, view), order.resting()) {

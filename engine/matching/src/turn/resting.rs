@@ -26,7 +26,7 @@ impl<E: Events> Turn<'_, E> {
     }
 
     /// Moves a resting or parked order, with a new timestamp.
-    #[inline]
+    #[inline(always)]
     pub(super) fn shift(&mut self, id: OrderId, from: Option<&Placement>, to: &Placement) {
         let stamp = self.store.next_reference();
         let slots = &mut self.store.orders;
@@ -67,7 +67,7 @@ impl<E: Events> Turn<'_, E> {
     }
 
     /// Queues an order that is in no queue.
-    #[inline]
+    #[inline(always)]
     fn rank(&mut self, id: OrderId, placement: &Placement) {
         self.store.orders.note_placement(id, placement);
         self.store.orders[id].status = Status::Resting;
@@ -133,7 +133,7 @@ impl<E: Events> Turn<'_, E> {
     }
 
     /// Takes an order out of every queue and watch, whole.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lift(&mut self, id: OrderId) {
         for peak in self.store.orders.peaks(id).into_iter().flatten() {
             self.fold(id, peak);

@@ -85,6 +85,7 @@ impl Grid {
     }
 
     /// The grid price at or behind `price`.
+    #[inline(always)]
     pub(crate) fn at_or_behind(&self, side: Side, price: Price) -> Option<Price> {
         let tick = self.tick(price);
         let rounded = match side {

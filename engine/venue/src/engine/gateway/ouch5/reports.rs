@@ -131,7 +131,7 @@ impl Ouch5 {
 }
 
 /// Sends a report, with the order's channel if it has one.
-#[inline]
+#[inline(always)]
 fn send_about(order: OrderKey, message: &Outbound, out: &mut Output<impl Effects>) {
     out.send(Stream::Port(order.port), |bytes| match Number::of(order) {
         Number { channel: 0, .. } => message.encode(&Options::NONE, bytes),
