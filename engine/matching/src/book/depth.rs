@@ -255,7 +255,7 @@ impl Depth {
         }
     }
 
-    /// The same for a caller that reads all of it. Apart from the rest, a simple order is half the work.
+    /// The same for a caller that reads all of it. A simple order has a shorter path of its own.
     #[inline(always)]
     pub(crate) fn whole_order(&self, slots: &Slots, id: OrderId) -> Order {
         #[inline(never)]

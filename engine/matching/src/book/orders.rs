@@ -55,7 +55,7 @@ impl Orders {
 
     #[inline(always)]
     pub(crate) fn bucket(&self, key: OrderKey) -> Bucket {
-        // A shift by 48 would let the compiler load the port wider than it was stored, which stalls.
+        // Shifted by 48, the port would be loaded wider than it was stored, which stalls.
         let run = (key.id.0 / RUN) ^ (u64::from(key.port.0) << 40);
         Bucket(scatter(run, self.buckets.len() - RUN as usize) + (key.id.0 % RUN) as usize)
     }
